@@ -1,0 +1,1 @@
+"""The pymoo Algorithms, and the catalogue of named contenders."""

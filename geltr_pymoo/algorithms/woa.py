@@ -1,0 +1,141 @@
+"""The whale optimization algorithm, and the paper's GELTR-WOA."""
+
+from typing import Any
+
+import numpy as np
+from pymoo.core.population import Population
+from pymoo.core.repair import Repair
+from pymoo.operators.sampling.rnd import FloatRandomSampling
+
+from ..model.errors import require_choice, require_count, require_number
+from ..model.fields import Array
+from ..problems.base import NetworkProblem
+from ..repairs.base import InventoryRepair
+from ..repairs.lateral import GreedyLateralRepair
+from ..repairs.preventive import PreventiveRepair
+from .base import BestSoFarAlgorithm, budget_spent, new_population
+from .whale_moves import encircle_or_search, spiral
+
+
+class WOA(BestSoFarAlgorithm):
+    """The whale optimization algorithm as Zheng et al. (2024) print it, for any bounded single-objective problem.
+
+    pop_size
+        The number of whales.
+    repair
+        A pymoo Repair, applied before each evaluation.
+    b
+        The shape of the logarithmic spiral (25).
+    spiral_probability
+        The chance that a whale spirals instead of encircling or searching.
+    spiral
+        "printed" centres the spiral on the whale, as (25) does; "original" centres it on the best whale, as
+        Mirjalili and Lewis (2016) do.
+    a_start
+        The first value of a, which falls to 0 as the budget of generations, evaluations or time is spent.
+    generations
+        The default termination, and the span over which a falls when the termination sets no budget.
+    sampling
+        A pymoo Sampling, or vectors to start from. Fewer than `pop_size` are topped up with random whales.
+
+    >>> from pymoo.optimize import minimize
+    >>> from pymoo.problems import get_problem
+    >>> bool(minimize(get_problem("sphere"), WOA(), ("n_gen", 300), seed=1).F[0] < 1e-3)
+    True
+    """
+
+    def __init__(
+        self,
+        pop_size: int = 30,
+        repair: Repair | None = None,
+        *,
+        b: float = 1.0,
+        spiral_probability: float = 0.5,
+        spiral: str = "printed",
+        a_start: float = 2.0,
+        generations: int = 1000,
+        sampling: Any = None,
+        **kwargs: Any,
+    ) -> None:
+        sampling = FloatRandomSampling() if sampling is None else sampling
+        super().__init__(require_count("pop_size", pop_size), sampling, **kwargs)
+        require_choice("spiral", spiral, ("printed", "original"))
+        self.repair, self.spiral = repair, spiral
+        self.b = require_number("b", b, least=-100, most=100)
+        self.spiral_probability = require_number("spiral_probability", spiral_probability, most=1)
+        self.a = self.a_start = require_number("a_start", a_start)
+        self.generations = require_count("generations", generations)
+        self.termination: Any = self.termination or ("n_gen", generations)
+
+    def schedule(self, progress: float) -> float:
+        """The value of a, for a `progress` that rises from 0 to 1."""
+        return self.a_start * (1 - progress)
+
+    def move(self, X: Array, best: Array) -> Array:
+        """The whales' next positions, before clipping and repair."""
+        rng, moved = self.random_state, np.empty_like(X)
+        spirals = rng.random(len(X)) < self.spiral_probability
+
+        whales = X[spirals]
+        turn = rng.uniform(-1, 1, (len(whales), 1))
+        moved[spirals] = spiral(whales, best, whales if self.spiral == "printed" else best, self.b, turn)
+
+        whales = X[~spirals]
+        others = X[rng.integers(len(X), size=len(whales))]
+        r1, r2 = rng.random((2, *whales.shape))
+        moved[~spirals] = encircle_or_search(whales, best, others, A=2 * self.a * r1 - self.a, C=2 * r2)
+        return moved
+
+    def _initialize_infill(self) -> Population:
+        X = self._sampled(self.pop_size)
+        missing = max(self.pop_size - len(X), 0)
+        random_whales = self.random_state.uniform(self.problem.xl, self.problem.xu, (missing, self.problem.n_var))
+        return self._repaired(np.vstack([X, random_whales]))
+
+    def _infill(self) -> Population:
+        spent = budget_spent(self.termination)
+        if spent is None:
+            # With no budget, a stays at its last value above 0: at 0 the whales would sit on the best one for ever.
+            spent = min(self.n_gen - 1, self.generations - 1) / self.generations
+        self.a = self.schedule(min(spent, 1.0))
+
+        problem, free = self.problem, self._free_genes()
+        moved = self.move(np.array([whale.X[:free] for whale in self.pop]), self.opt[0].X[:free])
+        X = np.empty((len(moved), problem.n_var))
+        np.clip(moved, problem.xl[:free], problem.xu[:free], out=X[:, :free])
+        return self._repaired(X)
+
+    def _advance(self, infills: Population | None = None, **kwargs: Any) -> None:
+        self.pop: Any = infills
+
+    def _free_genes(self) -> int:
+        """How many of the first genes are worth moving. The repair rewrites the others."""
+        if self._repairs_in_place() and isinstance(self.problem, NetworkProblem):
+            return self.problem.n_var - self.repair.overwritten_genes(self.problem)  # type: ignore[union-attr]
+        return self.problem.n_var
+
+    def _repairs_in_place(self) -> bool:
+        """Whether the repair is ours, with none of pymoo's hooks overridden, and can skip pymoo's copies."""
+        kind = type(self.repair)
+        return issubclass(kind, InventoryRepair) and (kind.do, kind._do) == (Repair.do, InventoryRepair._do)
+
+    def _repaired(self, X: Array) -> Population:
+        if self.repair is None:
+            return new_population(X)
+        if self._repairs_in_place():
+            return new_population(self.repair.repair_in_place(self.problem, X, self.random_state))
+        return self.repair(self.problem, new_population(X), random_state=self.random_state, algorithm=self)
+
+
+class GELTRWOA(WOA):
+    """The paper's algorithm: WOA with the preventive and the greedy lateral repair. It takes WOA's parameters.
+
+    >>> from pymoo.optimize import minimize
+    >>> from geltr_pymoo import InventoryProblem, generate
+    >>> problem = InventoryProblem(generate(n_fdc=6, seed=1))
+    >>> problem.plan(minimize(problem, GELTRWOA(), ("n_gen", 20), seed=1).X).feasible
+    True
+    """
+
+    def __init__(self, pop_size: int = 30, repair: Repair | None = None, **kwargs: Any) -> None:
+        super().__init__(pop_size, repair or PreventiveRepair(lateral=GreedyLateralRepair()), **kwargs)

@@ -1,0 +1,1 @@
+"""The model as a MILP on HiGHS: proven bounds and optimal plans."""

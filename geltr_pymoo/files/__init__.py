@@ -1,0 +1,1 @@
+"""From disk to the model's types, and back."""

@@ -1,0 +1,66 @@
+"""Random instances in the style of the paper's (section 3.1), which are not published."""
+
+import numpy as np
+
+from .errors import require_count, require_number
+from .fields import check_size
+from .instance import Instance
+
+_RDC_POSITION = (0.0, -4.0)
+_RDC_MEAN_DEMAND = 200.0
+_GAMMA_SHAPE = 4.0
+
+
+def generate(n_fdc: int, days: int = 7, seed: int = 0, noise: float = 0.01, *, lanes: int | None = None) -> Instance:
+    """A random instance; docs/model.md gives the recipe.
+
+    `noise` is the variance of the forecast's relative error. One seed gives the same network and demand at every
+    variance. With `lanes`, only that many nearest neighbours have a lane into each FDC.
+
+    >>> generate(n_fdc=6, seed=1)
+    <Instance 'generated-6-seed-1': 6 FDCs, 7 days>
+    """
+    check_size(require_count("days", days), require_count("n_fdc", n_fdc))
+    noise = require_number("noise", noise, most=100)
+    rng = np.random.default_rng(require_count("seed", seed, least=0))
+
+    position = rng.uniform(-10, 10, (n_fdc, 2))
+    distance = np.linalg.norm(position - _RDC_POSITION, axis=1) + 1
+    apart = np.linalg.norm(position[:, None] - position, axis=2)
+    mean = rng.uniform(60, 140, n_fdc)
+    total_mean = mean.sum() + _RDC_MEAN_DEMAND
+    initial_stock = mean * rng.uniform(0.2, 1.5, n_fdc)
+    abandon_rate = rng.uniform(0.1, 0.5, n_fdc)
+    holding_cost = rng.uniform(0.2, 0.4, n_fdc)
+
+    demand = rng.gamma(_GAMMA_SHAPE, np.append(mean, _RDC_MEAN_DEMAND) / _GAMMA_SHAPE, (days, n_fdc + 1))
+    supply = total_mean * rng.uniform(0.7, 1.1, days)
+    forecast = np.maximum(demand * (1 + np.sqrt(noise) * rng.standard_normal(demand.shape)), 0)
+
+    lateral_limit = np.full((n_fdc, n_fdc), 100.0)
+    if lanes is not None:
+        nearness = apart.argsort(axis=0).argsort(axis=0)  # 0 is the FDC itself
+        lateral_limit[nearness > require_count("lanes", lanes, least=0)] = 0
+
+    return Instance(
+        name=f"generated-{n_fdc}-seed-{seed}",
+        demand=demand[:, :-1],
+        forecast=forecast[:, :-1],
+        rdc_demand=demand[:, -1],
+        rdc_forecast=forecast[:, -1],
+        supply=supply,
+        initial_stock=initial_stock,
+        rdc_initial_stock=1.5 * total_mean,
+        capacity=3 * mean,
+        rdc_capacity=6 * total_mean,
+        abandon_rate=abandon_rate,
+        distance=distance,
+        dispatch_limit=np.full(n_fdc, 200.0),
+        lateral_limit=lateral_limit,
+        lateral_cost=np.where(lateral_limit > 0, 0.3 + 0.05 * apart, 0),
+        emergency_cost=1 + 0.1 * distance,
+        shortage_cost=3,
+        transport_cost=0.1,
+        holding_cost=holding_cost,
+        rdc_holding_cost=0.2,
+    )

@@ -1,0 +1,118 @@
+"""The paper's two rules for lateral transshipment (section 2.3.2)."""
+
+from .day import rounded_down, transship
+from .jit import step
+from .network import Network
+from .rules import SLIVER
+from .state import Day
+
+GIVEN, GREEDY, LARGEST_SURPLUS = range(3)
+RULES = {"greedy": GREEDY, "largest-surplus": LARGEST_SURPLUS}
+
+
+@step
+def apply_rule(net: Network, day: Day, rule: int) -> None:
+    """Step 3 by rule: the short FDCs, by falling shortage, draw on those with a surplus."""
+    donors = 0
+    for j in range(len(day.stock)):
+        donors += day.surplus[j] > SLIVER
+    if donors == 0 or len(net.lane_source) == 0:
+        return
+    for place in range(_queue_short_fdcs(day)):
+        sink = day.queue[place]
+        donors -= _draw_cheapest(net, day, sink) if rule == GREEDY else _draw_largest(net, day, sink)
+        if donors == 0:
+            return
+
+
+@step
+def most_to_send(net: Network, day: Day, source: int, sink: int) -> float:
+    """The least of the surplus left, the customers still waiting and the lane's limit (15-17)."""
+    return rounded_down(
+        net, min(_surplus_left(day, source), _still_waiting(day, sink), net.lateral_limit[source, sink])
+    )
+
+
+@step
+def _draw_cheapest(net: Network, day: Day, sink: int) -> int:
+    """Returns how many donors were emptied."""
+    emptied = 0
+    for lane in range(net.lane_start[sink], net.lane_start[sink + 1]):
+        source = net.lane_source[lane]
+        if _surplus_left(day, source) > SLIVER:
+            emptied += _send_most(net, day, source, sink)
+            if _still_waiting(day, sink) <= SLIVER:
+                break
+    return emptied
+
+
+@step
+def _draw_largest(net: Network, day: Day, sink: int) -> int:
+    """Returns how many donors were emptied."""
+    emptied, first_move = 0, day.n_moves[0]
+    while _still_waiting(day, sink) > SLIVER:
+        richest, most = -1, SLIVER
+        for lane in range(net.lane_start[sink], net.lane_start[sink + 1]):
+            source = net.lane_source[lane]
+            left = _surplus_left(day, source)
+            richer = left > most or (left == most and source < richest)
+            if richer and most_to_send(net, day, source, sink) > SLIVER and not _has_sent(day, first_move, source):
+                richest, most = source, left
+        if richest < 0:
+            break
+        emptied += _send_most(net, day, richest, sink)
+    return emptied
+
+
+@step
+def _send_most(net: Network, day: Day, source: int, sink: int) -> bool:
+    """Send all that the limits allow and log the move. Returns whether the source is now empty."""
+    amount = most_to_send(net, day, source, sink)
+    if amount > SLIVER:
+        transship(net, day, source, sink, amount)
+        move = day.n_moves[0]
+        day.move_source[move] = source
+        day.move_sink[move] = sink
+        day.move_amount[move] = amount
+        day.n_moves[0] += 1
+    return _surplus_left(day, source) <= SLIVER
+
+
+@step
+def _has_sent(day: Day, first_move: int, source: int) -> bool:
+    found = False
+    for move in range(first_move, day.n_moves[0]):
+        found |= day.move_source[move] == source
+    return found
+
+
+@step
+def _surplus_left(day: Day, j: int) -> float:
+    return day.surplus[j] - day.outflow[j]
+
+
+@step
+def _still_waiting(day: Day, j: int) -> float:
+    return day.waiting[j] - day.inflow[j]
+
+
+@step
+def _queue_short_fdcs(day: Day) -> int:
+    """Fill `day.queue` by falling shortage, ties by index. A Shell sort, since numba's own sorts allocate."""
+    length = 0
+    for j in range(len(day.stock)):
+        day.queue[length] = j
+        length += day.waiting[j] > 0
+    for gap in (301, 132, 57, 23, 10, 4, 1):
+        for start in range(gap, length):
+            j, place = day.queue[start], start
+            while place >= gap and _goes_before(day, j, day.queue[place - gap]):
+                day.queue[place] = day.queue[place - gap]
+                place -= gap
+            day.queue[place] = j
+    return length
+
+
+@step
+def _goes_before(day: Day, j: int, k: int) -> bool:
+    return day.shortage[j] > day.shortage[k] or (day.shortage[j] == day.shortage[k] and j < k)

@@ -1,0 +1,173 @@
+"""A simulated plan: its flows, ledger, costs and violations."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from .fields import Array
+from .instance import Instance
+from .rules import COST_GROUPS, COSTS, EPS, Rules
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_VIOLATIONS_SHOWN = 10
+
+
+class Cost(NamedTuple):
+    """The six parts of the objective (10): equations (1), (2), (3), (5), (6) and (7)."""
+
+    abandonment: float
+    stockout: float
+    lateral: float
+    emergency: float
+    transport: float
+    holding: float
+
+    @property
+    def total(self) -> float:
+        return sum(self)
+
+    def groups(self) -> dict[str, float]:
+        """The four groups that the paper's figures show."""
+        return {group: sum(getattr(self, part) for part in parts) for group, parts in COST_GROUPS.items()}
+
+
+class Violation(NamedTuple):
+    """A limit exceeded by `amount`. `day` is an array index; a lane's excess is booked to the sending warehouse."""
+
+    limit: str
+    day: int
+    warehouse: str
+    amount: float
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Plan:
+    """What `simulate` returns. Arrays are read-only, with days first; stocks are closing stocks."""
+
+    instance: Instance
+    rules: Rules
+    dispatch: Array  # (T, n), w in the paper
+    lateral: Array  # (T, n, n), v, from the second axis to the third
+    emergency: Array  # (T, n), served by the RDC
+    stock: Array  # (T, n)
+    rdc_stock: Array  # (T,)
+    shortage: Array  # (T, n), demand beyond the FDC's own stock
+    cancelled: Array  # (T, n), customers who would not wait
+    lost: Array  # (T, n), customers who waited in vain
+    rdc_lost: Array  # (T,), in the RDC's own area
+    sold: Array  # (T, n), to the FDC's customers, from any warehouse
+    daily_cost: Array  # (T, 6), in the order of `Cost`
+    cost: Cost
+    violations: tuple[Violation, ...]
+
+    def __post_init__(self) -> None:
+        for value in vars(self).values():
+            if isinstance(value, np.ndarray):
+                value.flags.writeable = False
+
+    @property
+    def feasible(self) -> bool:
+        return not self.violations
+
+    @property
+    def fill_rate(self) -> float:
+        """Units sold over units demanded, the RDC's own area included."""
+        rdc_demand = self.instance.rdc_demand.sum()
+        sold = self.sold.sum() + rdc_demand - self.rdc_lost.sum()
+        return float(fill_rate(sold, self.instance.demand.sum() + rdc_demand))
+
+    def describe(self, violation: Violation) -> str:
+        limit, day, warehouse, amount = violation
+        return f"{limit} exceeded by {amount:.6g} at {warehouse} on day {self.instance.day_label(day)}"
+
+    def summary(self) -> str:
+        instance = self.instance
+        lines = [
+            f"Plan for {instance.name or 'an instance'}: {instance.n_fdc} FDCs, {instance.days} days ({self.rules})",
+            *(f"  {part:<12}{value:>14,.2f}" for part, value in [*zip(COSTS, self.cost), ("total", self.cost.total)]),
+            f"Units: {self.dispatch.sum():,.1f} dispatched, {self.lateral.sum():,.1f} sent laterally, "
+            f"{self.emergency.sum():,.1f} fulfilled by the RDC",
+            f"Fill rate {self.fill_rate:.1%}. {'Feasible.' if self.feasible else 'Infeasible:'}",
+            *(f"  {self.describe(violation)}" for violation in self.violations[:_VIOLATIONS_SHOWN]),
+        ]
+        if len(self.violations) > _VIOLATIONS_SHOWN:
+            lines.append(f"  and {len(self.violations) - _VIOLATIONS_SHOWN} more")
+        return "\n".join(lines)
+
+    __str__ = summary
+
+    def __repr__(self) -> str:
+        return f"<Plan: cost {self.cost.total:,.2f}, {'feasible' if self.feasible else 'infeasible'}>"
+
+    def dispatch_frame(self) -> "pd.DataFrame":
+        """One row per day and FDC: day, warehouse, quantity."""
+        return daily_frame(self.instance, quantity=self.dispatch)
+
+    def lateral_frame(self) -> "pd.DataFrame":
+        """One row per lateral flow: day, from, to, quantity."""
+        t, k, j = np.nonzero(self.lateral)
+        days, names = np.array(self.instance.day_labels), np.array(self.instance.names, dtype=object)
+        columns = {"day": days[t], "from": names[k], "to": names[j], "quantity": self.lateral[t, k, j]}
+        return _frame(self.instance, columns)
+
+    def cost_frame(self) -> "pd.DataFrame":
+        """One row per day: the six parts and their total."""
+        parts = dict(zip(COSTS, self.daily_cost.T))
+        return _frame(self.instance, {"day": self.instance.day_labels, **parts, "total": self.daily_cost.sum(axis=1)})
+
+    def ledger(self) -> "pd.DataFrame":
+        """One row per day and warehouse.
+
+        In a feasible plan, opening + received + lateral_in + emergency_in - sent - sold = closing, and
+        demand = sold + cancelled + lost + rounding. The last is what the ceiling and the floor leave over.
+        """
+        instance, join, none = self.instance, np.column_stack, np.zeros(self.instance.days)
+        closing = join([self.stock, self.rdc_stock])
+        demand = join([instance.demand, instance.rdc_demand])
+        sold = join([self.sold, instance.rdc_demand - self.rdc_lost])
+        cancelled, lost = join([self.cancelled, none]), join([self.lost, self.rdc_lost])
+        return daily_frame(
+            instance,
+            opening=np.vstack([[*instance.initial_stock, instance.rdc_initial_stock], closing[:-1]]),
+            received=join([self.dispatch, instance.supply]),
+            lateral_in=join([self.lateral.sum(axis=1), none]),
+            emergency_in=join([self.emergency, none]),
+            sent=join([self.lateral.sum(axis=2), self.dispatch.sum(axis=1) + self.emergency.sum(axis=1)]),
+            demand=demand,
+            sold=sold,
+            cancelled=cancelled,
+            lost=lost,
+            rounding=demand - sold - cancelled - lost,
+            closing=closing,
+        )
+
+
+def fill_rate(sold: Array, demanded: Array) -> Array:
+    """Units sold over units demanded, and 1 where nothing was demanded."""
+    return np.where(demanded > 0, sold / np.where(demanded > 0, demanded, 1), 1.0)
+
+
+def relative_gap(cost: float, bound: float) -> float:
+    """cost / bound - 1, and 0 when both are 0."""
+    if bound <= 0:
+        return 0.0 if cost <= EPS else np.inf
+    return cost / bound - 1
+
+
+def daily_frame(instance: Instance, **tables: Array) -> "pd.DataFrame":
+    """Tables of days x warehouses as columns of one tidy frame. A table wider than the FDCs ends with the RDC."""
+    width = next(iter(tables.values())).shape[1]
+    keys = {
+        "day": np.repeat(instance.day_labels, width),
+        "warehouse": [*instance.names, instance.rdc_name][:width] * instance.days,
+    }
+    return _frame(instance, keys | {name: table.ravel() for name, table in tables.items()})
+
+
+def _frame(instance: Instance, columns: dict) -> "pd.DataFrame":
+    import pandas as pd
+
+    return pd.DataFrame(columns if instance.sku is None else {"sku": instance.sku, **columns})

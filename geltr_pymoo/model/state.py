@@ -1,0 +1,75 @@
+"""The memory that kernels work in. It is allocated here, once for a whole population."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .fields import Array
+from .network import Network
+from .rules import COSTS, LIMITS
+
+
+class Day(NamedTuple):
+    """The day being played. A single number is an array of one, so that a kernel can change it."""
+
+    stock: Array
+    rdc_stock: Array
+    dispatch: Array
+    surplus: Array
+    shortage: Array
+    cancelled: Array
+    waiting: Array
+    inflow: Array
+    outflow: Array
+    emergency: Array
+    lost: Array
+    rdc_lost: Array
+    cost: Array  # by part, since the first morning
+    excess: Array  # by limit, since the first morning
+    excess_at: Array  # by limit and warehouse, the RDC last; the ledger empties it each night
+    queue: Array  # the short FDCs, in the order in which they draw on the others
+    n_moves: Array  # the lateral moves that a built-in rule made today
+    move_source: Array
+    move_sink: Array
+    move_amount: Array
+
+
+class Ledger(NamedTuple):
+    """What happened, by sample and day. Stocks are closing stocks, and costs are running totals."""
+
+    dispatch: Array
+    stock: Array
+    shortage: Array
+    cancelled: Array
+    inflow: Array
+    outflow: Array
+    emergency: Array
+    lost: Array
+    rdc_stock: Array
+    rdc_lost: Array
+    cost: Array
+    excess: Array
+
+
+def new_day(net: Network) -> Day:
+    n_fdc, n_lanes = len(net.capacity), len(net.lane_source)
+    others = {
+        "rdc_stock": np.zeros(1),
+        "rdc_lost": np.zeros(1),
+        "cost": np.zeros(len(COSTS)),
+        "excess": np.zeros(len(LIMITS)),
+        "excess_at": np.zeros((len(LIMITS), n_fdc + 1)),
+        "queue": np.zeros(n_fdc, np.int64),
+        "n_moves": np.zeros(1, np.int64),
+        "move_source": np.zeros(n_lanes, np.int64),
+        "move_sink": np.zeros(n_lanes, np.int64),
+        "move_amount": np.zeros(n_lanes),
+    }
+    return Day(*(others[name] if name in others else np.zeros(n_fdc) for name in Day._fields))
+
+
+def new_ledger(net: Network, keep: bool = True) -> Ledger:
+    """A ledger for every sample of demand; with `keep` off, an empty one that kernels skip."""
+    samples, days, n_fdc = net.demand.shape
+    per_day = {"rdc_stock": (), "rdc_lost": (), "cost": (len(COSTS),), "excess": (len(LIMITS), n_fdc + 1)}
+    return Ledger(*(np.zeros((samples * keep, days, *per_day.get(name, (n_fdc,)))) for name in Ledger._fields))

@@ -1,0 +1,1 @@
+"""Planning in windows, and planning without knowing demand."""

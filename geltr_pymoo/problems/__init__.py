@@ -1,0 +1,1 @@
+"""The model as a pymoo Problem, in two encodings."""

@@ -1,0 +1,68 @@
+"""What the package's pymoo problems share."""
+
+import copy
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from pymoo.core.problem import Problem
+
+from ..model.errors import InputError
+from ..model.fields import Array
+from ..model.horizon import play_targets
+from ..model.instance import Instance
+from ..model.network import Network
+from ..model.rules import LIMITS, Rules
+from ..model.state import Ledger, new_day, new_ledger
+
+
+class NetworkProblem(Problem):
+    """F is the cost. G has one column per name in `limits`, and sums the excesses above the tolerance."""
+
+    limits = LIMITS
+
+    def __init__(
+        self, instance: Instance, rules: Rules, encoding: str, net: Network, bounds: tuple[Array, Array], **kwargs: Any
+    ) -> None:
+        self.instance, self.rules, self.encoding, self.network = instance, rules, encoding, net
+        lower, upper = bounds
+        super().__init__(n_var=len(lower), n_obj=1, n_ieq_constr=len(LIMITS), xl=lower, xu=upper, vtype=float, **kwargs)
+
+    def genes(self, X: Any) -> Array:
+        """`X` as the kernels take it: a writable float matrix, one individual a row. Copied only if it must be."""
+        X = np.require(X, float, "CW")
+        if X.ndim != 2 or X.shape[1] != self.n_var:
+            raise InputError(f"the {self.encoding} encoding has {self.n_var} genes here, but X has shape {X.shape}")
+        return X
+
+    def _evaluate(self, X: Array, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+        X = self.genes(X)
+        if not np.isfinite(X.sum()):
+            raise InputError("X holds a gene that is NaN or infinite")
+        out["F"], out["G"] = np.zeros(len(X)), np.zeros((len(X), len(LIMITS)))
+        self._play(X, out)
+
+    def _play(self, X: Array, out: dict[str, Any]) -> None:
+        """Evaluate targets. Fields of the ledger that `return_values_of` names come back as means over the samples."""
+        net, targets = self.network, X.reshape(len(X), *self.network.forecast.shape)
+        wanted = [name for name in out if name in Ledger._fields]
+        if not wanted:
+            play_targets(net, new_day(net), targets, out["F"], out["G"], self._no_ledger)
+            return
+        ledgers = [new_ledger(net) for _ in X]
+        for row, ledger in enumerate(ledgers):
+            play_targets(net, new_day(net), targets[row : row + 1], out["F"][row:], out["G"][row:], ledger)
+        for name in wanted:
+            out[name] = np.array([getattr(ledger, name) for ledger in ledgers]).sum(axis=1) / len(net.demand)
+
+    @cached_property
+    def _no_ledger(self) -> Ledger:
+        return new_ledger(self.network, keep=False)
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        # save_history copies the problem every generation. The large arrays never change, so copies share them.
+        twin = memo[id(self)] = copy.copy(self)
+        shared = {id(value): value for value in (self.network, self.xl, self.xu, self._no_ledger)}
+        memo.update(shared)
+        twin.__dict__ = copy.deepcopy(self.__getstate__(), memo)
+        return twin

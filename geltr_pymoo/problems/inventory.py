@@ -1,0 +1,70 @@
+"""The model as a pymoo Problem."""
+
+from typing import Any
+
+import numpy as np
+
+from ..model.errors import InputError, require_choice
+from ..model.fields import Array
+from ..model.instance import Instance
+from ..model.network import network
+from ..model.plan import Plan
+from ..model.rules import DEFAULT_RULES, Rules
+from ..model.simulate import finite_array, simulate, simulate_targets
+from ..model.state import new_day
+from .base import NetworkProblem
+from .bounds import paper_bounds, target_bounds
+from .paper_encoding import check_fits, evaluate_genes, to_flows, to_genes
+
+ENCODINGS = ("paper", "target")
+
+
+class InventoryProblem(NetworkProblem):
+    """Minimise the total cost (10) of an instance whose demand is known.
+
+    encoding
+        "paper": dispatch and lateral flows (section 2.1). Most vectors are infeasible until they are repaired.
+        "target": the level to which each FDC is filled each morning. Only the RDC's capacity can be exceeded.
+
+    G has one column per name in `limits`, and G <= 0 exactly when the plan is feasible.
+
+    >>> from geltr_pymoo import generate
+    >>> problem = InventoryProblem(generate(n_fdc=6), encoding="target")
+    >>> problem.n_var, problem.plan(problem.instance.forecast.ravel()).feasible
+    (42, True)
+    """
+
+    def __init__(self, instance: Instance, rules: Rules = DEFAULT_RULES, encoding: str = "paper", **kwargs: Any):
+        require_choice("encoding", encoding, ENCODINGS)
+        if encoding == "paper":
+            check_fits(instance)
+        net = network(instance, rules)
+        bounds = paper_bounds(net) if encoding == "paper" else target_bounds(net)
+        super().__init__(instance, rules, encoding, net, bounds, **kwargs)
+
+    def plan(self, x: Array | None) -> Plan:
+        """Simulate the plan that one vector stands for."""
+        if x is None:
+            raise InputError(
+                "there is no vector: pymoo's result.X is None when no feasible plan was found. Pass "
+                "return_least_infeasible=True to minimize(), and the plan will list the limits that it breaks "
+                "(after repair or with targets, that can only be rdc_capacity)"
+            )
+        genes = finite_array("x", x[0] if np.shape(x) == (1, self.n_var) else x, (self.n_var,))
+        if self.encoding == "target":
+            return simulate_targets(self.instance, genes, self.rules)
+        return simulate(self.instance, *to_flows(self.network, genes), self.rules)
+
+    def encode(self, plan: Plan) -> Array:
+        """The plan as a vector, for `sampling=`. Targets keep its stock levels, and leave lateral flows to the rule."""
+        sent = finite_array("the plan's dispatch", plan.dispatch, self.instance.demand.shape)
+        if self.encoding == "paper":
+            return to_genes(sent, plan.lateral, plan.lateral)
+        opening = np.vstack([plan.instance.initial_stock, plan.stock[:-1]])
+        return np.clip((opening + sent).ravel(), self.xl, self.xu)
+
+    def _play(self, X: Array, out: dict[str, Any]) -> None:
+        if self.encoding == "paper":
+            evaluate_genes(self.network, new_day(self.network), X, out["F"], out["G"])
+        else:
+            super()._play(X, out)

@@ -1,0 +1,89 @@
+"""The paper's encoding (section 2.1): n T genes for dispatch, then one signed gene per day and pair of FDCs."""
+
+import numpy as np
+
+from ..model.day import close, dispatch, first_morning, fulfil_from_rdc, meet_demand, rounded_down, transship
+from ..model.errors import InputError
+from ..model.fields import Array
+from ..model.horizon import add_totals
+from ..model.instance import Instance
+from ..model.jit import kernel, step
+from ..model.network import Network
+from ..model.rules import EPS, SLIVER
+from ..model.state import Day
+
+MAX_GENES = 500_000  # pymoo holds several copies of a population: about 0.7 GB at this size, for 30 individuals
+
+
+def check_fits(instance: Instance) -> None:
+    genes = instance.n_fdc * (instance.n_fdc + 1) * instance.days // 2
+    if genes > MAX_GENES:
+        raise InputError(
+            f"the paper's encoding would need {genes:,} genes for {instance.n_fdc} FDCs over {instance.days} days, "
+            f'and is limited to {MAX_GENES:,}; use the target encoding (encoding="target", or --algorithm target-search)'
+        )
+
+
+def to_genes(sent: Array, forward: Array, backward: Array) -> Array:
+    """One vector from (T, n) dispatch and (T, n, n) flows; a pair k < j gets forward[k, j] - backward[j, k]."""
+    k, j = np.triu_indices(sent.shape[1], 1)
+    return np.concatenate([sent.ravel(), (forward[:, k, j] - backward[:, j, k]).ravel()])
+
+
+def to_flows(net: Network, genes: Array) -> tuple[Array, Array]:
+    """The dispatch and the lateral flows that `evaluate_genes` plays."""
+    days, n_fdc = net.forecast.shape
+    sent, signed = genes[: days * n_fdc].reshape(days, n_fdc), genes[days * n_fdc :].reshape(days, -1)
+    flows = np.zeros((days, n_fdc, n_fdc))
+    k, j = np.triu_indices(n_fdc, 1)
+    flows[:, k, j], flows[:, j, k] = np.where(signed > SLIVER, signed, 0), np.where(signed < -SLIVER, -signed, 0)
+    return (np.floor(sent + EPS), np.floor(flows + EPS)) if net.whole_units else (sent, flows)
+
+
+@step
+def first_lateral_gene(net: Network, t: int) -> int:
+    days, n_fdc = net.forecast.shape
+    return days * n_fdc + t * (n_fdc * (n_fdc - 1) // 2)
+
+
+@step
+def add_flow(net: Network, genes: Array, t: int, source: int, sink: int, amount: float) -> None:
+    k, j = min(source, sink), max(source, sink)
+    pair = k * (2 * len(net.capacity) - k - 1) // 2 + j - k - 1
+    genes[first_lateral_gene(net, t) + pair] += amount if source < sink else -amount
+
+
+@step
+def read_dispatch(net: Network, day: Day, genes: Array, t: int) -> None:
+    n_fdc = len(day.dispatch)
+    for j in range(n_fdc):
+        day.dispatch[j] = rounded_down(net, genes[t * n_fdc + j])
+
+
+@step
+def transship_as_given(net: Network, day: Day, genes: Array, t: int) -> None:
+    n_fdc = len(day.dispatch)
+    first = first_lateral_gene(net, t)
+    for k in range(n_fdc - 1):
+        pairs = genes[first : first + n_fdc - k - 1]
+        first += len(pairs)
+        for offset in range(len(pairs)):
+            signed = pairs[offset]
+            if abs(signed) > SLIVER:
+                j = k + 1 + offset
+                source, sink = (k, j) if signed > 0 else (j, k)
+                transship(net, day, source, sink, rounded_down(net, abs(signed)))
+
+
+@kernel
+def evaluate_genes(net: Network, day: Day, population: Array, cost: Array, excess: Array) -> None:
+    for row in range(len(population)):
+        first_morning(net, day)
+        for t in range(len(net.supply)):
+            read_dispatch(net, day, population[row], t)
+            dispatch(net, day, t)
+            meet_demand(net, day, 0, t)
+            transship_as_given(net, day, population[row], t)
+            fulfil_from_rdc(net, day)
+            close(net, day)
+        add_totals(day, 1.0, cost, excess, row)
