@@ -157,14 +157,18 @@ def relative_gap(cost: float, bound: float) -> float:
     return cost / bound - 1
 
 
-def daily_frame(instance: Instance, **tables: Array) -> "pd.DataFrame":
-    """Tables of days x warehouses as columns of one tidy frame. A table wider than the FDCs ends with the RDC."""
-    width = next(iter(tables.values())).shape[1]
+def daily_columns(instance: Instance, **tables: Array) -> dict[str, list]:
+    """Tables of days x warehouses as tidy columns. A table wider than the FDCs ends with the RDC."""
+    days, width = next(iter(tables.values())).shape
     keys = {
-        "day": np.repeat(instance.day_labels, width),
-        "warehouse": [*instance.names, instance.rdc_name][:width] * instance.days,
+        "day": [label for label in instance.day_labels[:days] for _ in range(width)],
+        "warehouse": [*instance.names, instance.rdc_name][:width] * days,
     }
-    return _frame(instance, keys | {name: table.ravel() for name, table in tables.items()})
+    return keys | {name: table.ravel().tolist() for name, table in tables.items()}
+
+
+def daily_frame(instance: Instance, **tables: Array) -> "pd.DataFrame":
+    return _frame(instance, daily_columns(instance, **tables))
 
 
 def _frame(instance: Instance, columns: dict) -> "pd.DataFrame":

@@ -53,7 +53,7 @@ def reach(net: Network) -> Reach:
         served = np.maximum(low_demand[t] - net.abandon_rate * shortage[t] - 1, 0).sum()
         arrives = net.supply[t] - net.rdc_demand[:, t].min()
         left_if_served = in_network + arrives - served
-        rdc_most[t + 1] = max(min(rdc_most[t] + arrives, left_if_served - least[t + 1].sum(), net.rdc_capacity + EPS), 0)
+        rdc_most[t + 1] = max(min(rdc_most[t] + arrives, left_if_served - least[t + 1].sum(), net.rdc_capacity), 0)
         # Each unit dispatched beyond the shortages leaves the RDC on top of those that serve them.
         drawn = min(budget + waiting[t].sum(), np.maximum(dispatch[t], shortage[t] + EPS).sum())
         rdc_least[t + 1] = max(rdc_least[t] - drawn + net.supply[t] - net.rdc_demand[:, t].max(), 0)

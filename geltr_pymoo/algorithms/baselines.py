@@ -1,0 +1,76 @@
+"""Contenders that need more than a stock pymoo algorithm."""
+
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+from pymoo.algorithms.soo.nonconvex.cmaes import CMAES
+from pymoo.core.algorithm import Algorithm
+from pymoo.core.population import Population
+from pymoo.util.display.single import SingleObjectiveOutput
+from pymoo.util.misc import termination_from_tuple
+
+from ..model.generator import generate
+from ..model.instance import Instance
+from ..model.rules import DEFAULT_RULES, Rules
+from ..model.simulate import simulate_targets
+from .contender import PAPER_BUDGET, Contender, Run, Watcher
+
+
+class OrderUpTo(Algorithm):
+    """Fill each FDC to its forecast: one evaluation, on the target encoding."""
+
+    uses_seed = False
+
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(output=SingleObjectiveOutput(), **kwargs)
+
+    def _initialize_infill(self) -> Population:
+        return Population.new(X=np.minimum(self.problem.instance.forecast.reshape(1, -1), self.problem.xu))
+
+    def _initialize_advance(self, infills: Population | None = None, **kwargs: Any) -> None:
+        self.termination.terminate()
+
+
+class RepeatableCMAES(CMAES):
+    """pymoo's CMA-ES on the run's own generator. As shipped it uses numpy's global one, and reads seed 0 as no seed."""
+
+    def _setup(self, problem: Any, **kwargs: Any) -> None:
+        super()._setup(problem, **kwargs)
+        self.options |= {"seed": np.nan, "randn": self._standard_normal}
+
+    def _standard_normal(self, *shape: int) -> Any:
+        return self.random_state.standard_normal(shape)
+
+
+class Exact(Contender):
+    """`solve_exact` as a contender. Of a termination it heeds only a time limit."""
+
+    def __init__(self, name: str = "exact", **options: Any) -> None:
+        self.name, self.algorithm, self.encoding, self.options = name, None, "milp", options
+        self.uses_seed = False
+
+    def solve(
+        self,
+        instance: Instance,
+        rules: Rules = DEFAULT_RULES,
+        termination: Any = PAPER_BUDGET,
+        seed: int = 1,
+        *,
+        watcher: Watcher | None = None,
+        keep_on_interrupt: bool = False,
+    ) -> Run:
+        from ..exact.solve import solve_exact
+
+        seconds = getattr(termination_from_tuple(termination), "max_time", None)
+        started = perf_counter()
+        result = solve_exact(instance, rules, **self.options | ({} if seconds is None else {"time_limit": seconds}))
+        interrupted = result.status == "interrupted"
+        if interrupted and not keep_on_interrupt:
+            raise KeyboardInterrupt
+        plan = result.plan or simulate_targets(instance, instance.demand, rules)
+        remark = result.explanation or ("" if result.status == "optimal" else f"ended by: {result.status}")
+        return Run(plan, 0, perf_counter() - started, [], result.bound, interrupted, remark)
+
+    def warm_up(self, instance: Instance, rules: Rules) -> None:
+        self.solve(generate(2, days=1))

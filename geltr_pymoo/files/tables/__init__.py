@@ -1,0 +1,1 @@
+"""A planner's tables: a folder of CSV files, or one workbook."""

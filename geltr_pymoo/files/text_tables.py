@@ -1,0 +1,56 @@
+"""DataFrames as plain text, Markdown and LaTeX, rounded for reading. Names stay text in each."""
+
+import re
+from math import isnan
+from typing import TYPE_CHECKING, Any
+
+from rich.cells import cell_len
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_SHARES = re.compile(r"gap|excess|fill_rate|.*_risk.*|.*_share")
+_LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "<": r"\textless{}",
+          ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "*": "{*}", **{char: "\\" + char for char in "&%$#_{}"}}  # fmt: skip
+
+
+def formatted(frame: "pd.DataFrame") -> tuple[list[list[str]], list[bool]]:
+    """The header and the rows as text, and for each column whether it holds numbers."""
+    columns = [[str(name).replace("_", " "), *_column(str(name), frame[name].tolist())] for name in frame.columns]
+    return [list(row) for row in zip(*columns)], [frame[name].dtype.kind in "iuf" for name in frame.columns]
+
+
+def as_text(frame: "pd.DataFrame") -> str:
+    rows, numeric = formatted(frame)
+    widths = [max(map(cell_len, column)) for column in zip(*rows)]
+
+    def padded(cell: str, width: int, right: bool) -> str:
+        space = " " * (width - cell_len(cell))
+        return space + cell if right else cell + space
+
+    return "\n".join("  ".join(map(padded, row, widths, numeric)).rstrip() for row in rows)
+
+
+def as_markdown(frame: "pd.DataFrame") -> str:
+    rows, numeric = formatted(frame)
+    lines = [[re.sub(r"([\\`*_\[\]<>|&$~])", r"\\\1", cell) for cell in row] for row in rows]
+    lines.insert(1, ["---:" if right else "---" for right in numeric])
+    return "".join(f"| {' | '.join(line)} |\n" for line in lines)
+
+
+def as_latex(frame: "pd.DataFrame") -> str:
+    """A tabular that needs the booktabs package."""
+    rows, numeric = formatted(frame)
+    header, *body = (" & ".join(cell.translate(str.maketrans(_LATEX)) for cell in row) + r" \\" for row in rows)
+    alignment = "".join("r" if right else "l" for right in numeric)
+    lines = [rf"\begin{{tabular}}{{{alignment}}}", r"\toprule", header, r"\midrule", *body, r"\bottomrule", r"\end{tabular}"]
+    return "\n".join(lines) + "\n"
+
+
+def _column(name: str, values: list[Any]) -> list[str]:
+    whole = all(value.is_integer() or isnan(value) for value in values if isinstance(value, float))
+    style = ".2%" if _SHARES.fullmatch(name) else ".3g" if name in ("p", "p_holm") else "g" if name == "value" else ",.0f" if whole else ",.2f"
+    return [
+        ("" if isnan(value) else format(value, style)) if isinstance(value, float) else " ".join(str(value).split())
+        for value in values
+    ]

@@ -1,0 +1,64 @@
+"""What a study's runs add up to."""
+
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+
+from ..model.fields import Array
+
+
+def case_columns(runs: pd.DataFrame) -> list[str]:
+    """The columns that tell one setting from another: the instance, and the swept value or the rules if they vary."""
+    return ["instance", *["value"] * ("value" in runs), *["rules"] * (runs["rules"].nunique() > 1)]
+
+
+def summarise(runs: pd.DataFrame) -> pd.DataFrame:
+    """The paper's five statistics and the mean gap, by instance and contender.
+
+    Costs and gaps cover the feasible runs, whose number stands beside them. The variance is the sample variance.
+    """
+    groups = runs.groupby([*case_columns(runs), "algorithm"], sort=False)
+    return groups.agg(
+        runs=("seed", "size"),
+        feasible=("feasible", "sum"),
+        max=("cost", "max"),
+        min=("cost", "min"),
+        mean=("cost", "mean"),
+        variance=("cost", "var"),
+        seconds=("seconds", "mean"),
+        evaluations=("evaluations", "mean"),
+        gap=("gap", "mean"),
+    ).reset_index()
+
+
+def rank_tests(runs: pd.DataFrame, level: float = 0.05) -> pd.DataFrame:
+    """A two-sided rank test of each pair of contenders on each instance, with Holm's correction over all of them.
+
+    It is the Mann-Whitney U test, or the signed-rank test against a contender that always gives one cost.
+    A run without a feasible plan ranks last. `better` is blank unless `p_holm` is below `level`.
+    """
+    from scipy import stats
+
+    keys, rows = case_columns(runs), []
+    for case, group in runs.groupby(keys, sort=False):
+        worst = 2 * np.nan_to_num(group["cost"].max()) + 1
+        # Rounded, so that the last bits of two equal costs do not count as a difference.
+        costs = {name: own["cost"].fillna(worst).round(6).to_numpy() for name, own in group.groupby("algorithm", sort=False)}
+        for (first, x), (second, y) in combinations(costs.items(), 2):
+            test = stats.mannwhitneyu(x, y)
+            p_value = 1.0 if np.ptp(np.append(x, y)) == 0 else test.pvalue
+            if (np.ptp(x) == 0) != (np.ptp(y) == 0):
+                p_value = stats.wilcoxon(x - y[0] if np.ptp(y) == 0 else y - x[0]).pvalue
+            rows.append([*case, first, second, p_value, first if test.statistic < len(x) * len(y) / 2 else second])
+    table = pd.DataFrame(rows, columns=[*keys, "first", "second", "p", "better"])
+    table.insert(len(keys) + 3, "p_holm", holm(table["p"].to_numpy(float)))
+    return table.assign(better=table["better"].where(table["p_holm"] < level, ""))
+
+
+def holm(p_values: Array) -> Array:
+    """Holm's step-down correction, which scipy does not have."""
+    order = np.argsort(p_values)
+    adjusted = np.empty(len(p_values))
+    adjusted[order] = np.maximum.accumulate(p_values[order] * np.arange(len(p_values), 0, -1))
+    return np.minimum(adjusted, 1)
