@@ -49,7 +49,9 @@ DEGENERATE = {
 @st.composite
 def settings_of_the_model(draw, most_fdcs=5, most_days=4):
     """An instance, random or degenerate, with rules that fit it."""
-    instance = generate(draw(st.integers(1, most_fdcs)), draw(st.integers(1, most_days)), draw(st.integers(0, 999)), 0.1)
+    instance = generate(
+        draw(st.integers(1, most_fdcs)), draw(st.integers(1, most_days)), draw(st.integers(0, 999)), 0.1
+    )
     rules = Rules(draw(st.booleans()), draw(st.booleans()), draw(st.booleans()))
     if rules.whole_units:
         instance = in_whole_units(instance, draw(st.sampled_from([1, 0.05])))

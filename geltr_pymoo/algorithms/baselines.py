@@ -62,7 +62,8 @@ class Exact(Contender):
     ) -> Run:
         from ..exact.solve import solve_exact
 
-        seconds = getattr(termination_from_tuple(termination), "max_time", None)
+        limits = getattr(termination, "terminations", [termination_from_tuple(termination)])
+        seconds = min((limit.max_time for limit in limits if hasattr(limit, "max_time")), default=None)
         started = perf_counter()
         result = solve_exact(instance, rules, **self.options | ({} if seconds is None else {"time_limit": seconds}))
         interrupted = result.status == "interrupted"

@@ -9,6 +9,8 @@ from ..model.jit import step
 from ..model.network import Network
 from ..model.targets import dispatch_to_reach
 
+DUST = 1e-7
+
 
 class Incumbent(NamedTuple):
     """The plan being improved, as its one simulation left it. Tables are (T, n)."""
@@ -101,6 +103,26 @@ def expected_opening(base: Incumbent, draft: Draft, t: int, j: int) -> float:
 @step
 def expected_dispatch(net: Network, base: Incumbent, draft: Draft, t: int, j: int) -> float:
     return dispatch_to_reach(net, draft.targets[t, j], expected_opening(base, draft, t, j), j)
+
+
+@step
+def expected_surplus(net: Network, base: Incumbent, draft: Draft, t: int, j: int) -> float:
+    """Negative for a shortage."""
+    return expected_opening(base, draft, t, j) + expected_dispatch(net, base, draft, t, j) - net.demand[0, t, j]
+
+
+@step
+def is_edited(base: Incumbent, draft: Draft, t: int, j: int) -> bool:
+    return draft.targets[t, j] != base.targets[t, j]
+
+
+@step
+def add_dispatch(net: Network, base: Incumbent, draft: Draft, t: int, j: int, amount: float) -> float:
+    """Change what FDC j is sent, within its own limits. Returns by how much."""
+    opening, sent = expected_opening(base, draft, t, j), expected_dispatch(net, base, draft, t, j)
+    wanted = dispatch_to_reach(net, opening + sent + amount, opening, j)
+    set_target(draft, t, j, opening + wanted if wanted > DUST else min(opening, net.demand[0, t, j]))
+    return wanted - sent
 
 
 @step

@@ -2,19 +2,25 @@
 
 import numpy as np
 
+from ..model.day import who_cancel, who_wait
 from ..model.fields import Array
 from ..model.jit import kernel, step
 from ..model.network import Network
 from ..model.rules import EPS
-from .target_balance import balance, regret, spare_budget
+from .target_balance import balance, spare_budget
 from .target_draft import Draft, Incumbent, pick, set_target, start_draft, uniform
+from .target_partners import hub_for, regret
 
+MOVES = TO_DEMAND, EMPTY, NUDGE, EDGE, TRIM, USE_SLACK, FEED_HUB, SEND_EARLY, SHIFT, RESET_FDC, RESET_DAY, EDGES = (
+    range(12)
+)
 _HAIR = 1e-4  # how far a shortage stays inside a rounding edge
+_ATTEMPTS = 12
 
 
 @kernel
-def propose(net: Network, base: Incumbent, draft: Draft, edits: Array, moves: Array, X: Array) -> None:
-    """Fill each row of X: the incumbent with that row of `edits` (NaN: none), if any, and `moves` random moves."""
+def propose(net: Network, base: Incumbent, draft: Draft, edits: Array, moves: Array, use_hubs: Array, X: Array) -> None:
+    """Fill the first rows of X with the incumbent under `edits` (NaN: none), and the others by their `moves`."""
     days, n_fdc = base.targets.shape
     for row in range(len(X)):
         start_draft(base, draft)
@@ -23,54 +29,70 @@ def propose(net: Network, base: Incumbent, draft: Draft, edits: Array, moves: Ar
                 for j in range(n_fdc):
                     if not np.isnan(edits[row, t * n_fdc + j]):
                         set_target(draft, t, j, edits[row, t * n_fdc + j])
-        made = 0
-        for _ in range(20 * moves[row]):
-            made += _move(net, base, draft)
-            if made == moves[row]:
-                break
-        balance(net, base, draft)
+        else:
+            for attempt in range(2 * _ATTEMPTS):
+                if _move(net, base, draft, moves[row] if attempt < _ATTEMPTS else NUDGE):
+                    break
+        balance(net, base, draft, use_hubs[row])
         for t in range(days):
             for j in range(n_fdc):
                 X[row, t * n_fdc + j] = draft.targets[t, j]
 
 
 @step
-def _move(net: Network, base: Incumbent, draft: Draft) -> bool:
-    """Try one random move. Returns whether it applied."""
-    days, n_fdc = base.targets.shape
-    t, j, kind = pick(draft, days), pick(draft, n_fdc), uniform(draft)
-    level, demand = base.opening[t, j] + base.dispatch[t, j], net.demand[0, t, j]
-    if kind < 0.15:
-        target = demand
-    elif kind < 0.20:
+def _move(net: Network, base: Incumbent, draft: Draft, move: int) -> bool:
+    """Try the move at a random place. Returns whether it applied there."""
+    t = pick(draft, len(net.supply))
+    j = _some_fdc(net, base, draft, t)
+    if move == SEND_EARLY:
+        return _send_early(net, base, draft, t, j)
+    if move == SHIFT:
+        return _shift(net, base, draft, t, j)
+    if move >= RESET_FDC:
+        return _reset_many(net, base, draft, t, j, move)
+    level = _level(base, t, j)
+    if move == TO_DEMAND:
+        target = net.demand[0, t, j]
+    elif move == EMPTY:
         target = 0.0
-    elif kind < 0.32:
-        target = _near_an_edge(net, draft, t, j, level + _step(net, draft, t, j))
-    elif kind < 0.50:
-        if level >= demand - EPS and uniform(draft) < 0.8:
-            return False
-        target = _near_an_edge(net, draft, t, j, level + 12 * (uniform(draft) - 0.5) * uniform(draft))
-    elif kind < 0.56:
+    elif move == NUDGE:
+        target = _on_an_edge(net, base, draft, t, j, level + _step(net, draft, t, j), 3.0)
+    elif move == EDGE:
+        target = _on_an_edge(net, base, draft, t, j, level, 2 + 12 * uniform(draft) ** 2)
+    elif move == TRIM:
         target = level - base.closing[t, j]
-    elif kind < 0.62:
-        target = level + spare_budget(net, base, t) if uniform(draft) < 0.7 else level + _rdc_margin(net, base, draft, t)
-    elif kind < 0.72:
-        target = _stock_for_a_neighbour(net, base, draft, t, j)
-    elif kind < 0.86:
-        return _move_between_days(net, base, draft, t, j)
-    elif kind < 0.98:
-        return _shift_between_fdcs(net, base, draft, t, j)
+    elif move == USE_SLACK:
+        target = level + (spare_budget(net, base, t) if uniform(draft) < 0.6 else _rdc_margin(net, base, draft, t))
     else:
-        return _reset_many(net, base, draft, t, j)
+        sink, j = j, hub_for(net, base, draft, t, j)
+        if j < 0 or base.unserved[t, sink] <= 0:
+            return False
+        target = _level(base, t, j) + min(base.unserved[t, sink], net.lateral_limit[j, sink])
     return _change(net, base, draft, t, j, target)
+
+
+@step
+def _level(base: Incumbent, t: int, j: int) -> float:
+    return base.opening[t, j] + base.dispatch[t, j]
+
+
+@step
+def _some_fdc(net: Network, base: Incumbent, draft: Draft, t: int) -> int:
+    """Half the time any FDC, and else one that is filled to something other than its demand."""
+    j = pick(draft, len(net.capacity))
+    for _ in range(20 if uniform(draft) < 0.5 else 0):
+        off = _level(base, t, j) - net.demand[0, t, j]
+        if off < -EPS or (off > EPS and base.dispatch[t, j] > 0):
+            break
+        j = pick(draft, len(net.capacity))
+    return j
 
 
 @step
 def _change(net: Network, base: Incumbent, draft: Draft, t: int, j: int, target: float) -> bool:
     """Set a target, unless that would leave the dispatch as it is."""
-    opening = base.opening[t, j]
     target = min(np.rint(target) if net.whole_units else target, net.capacity[j])
-    if abs(min(max(target - opening, 0.0), net.dispatch_limit[j]) - base.dispatch[t, j]) <= EPS:
+    if abs(min(max(target - base.opening[t, j], 0.0), net.dispatch_limit[j]) - base.dispatch[t, j]) <= EPS:
         return False
     set_target(draft, t, j, target)
     return True
@@ -85,97 +107,104 @@ def _step(net: Network, draft: Draft, t: int, j: int) -> float:
 
 
 @step
-def _near_an_edge(net: Network, draft: Draft, t: int, j: int, level: float) -> float:
-    """Lower a short level until one more unit of shortage would be charged: the cost is a staircase in the shortage."""
-    shortage, cancels = net.demand[0, t, j] - level, net.abandon_rate[j]
-    if shortage <= 0 or net.whole_units:
+def _on_an_edge(net: Network, base: Incumbent, draft: Draft, t: int, j: int, level: float, span: float) -> float:
+    """The most promising level within `span` of this one.
+
+    Cost is a staircase in the shortage, so a good shortage stops just before one more customer cancels or waits.
+    Edges are weighed at a guess of what a unit is worth, around the price at which the stairs are level.
+    """
+    demand, cancels = net.demand[0, t, j], net.abandon_rate[j]
+    if level > demand + EPS:
         return level
-    by_cancelling = np.ceil(cancels * shortage) / cancels if cancels > 0 else np.inf
-    by_waiting = (np.floor((1 - cancels) * shortage) + 1) / (1 - cancels) if cancels < 1 else np.inf
-    edge = min(by_cancelling, by_waiting)
-    if cancels > 0 and uniform(draft) < 0.5:
-        edge = by_cancelling
-        if cancels < 1 and uniform(draft) < 0.5:
-            edge = np.floor((1 - cancels) * edge) / (1 - cancels)
-    return net.demand[0, t, j] - edge + _HAIR
+    fee = net.shortage_cost if base.rdc_balance[t] < 0 else net.emergency_cost[j]
+    worth = net.transport_cost * net.distance[j]
+    worth += regret(net, j, fee) * (0 if uniform(draft) < 0.4 else 1.5 * uniform(draft))
+    least, most = max(demand - level - span, 0.0), min(demand - level + span, demand - base.opening[t, j])
+    chosen, lowest, shortage = demand - level, np.inf, least
+    while shortage <= most:
+        by_cancelling = (np.floor(cancels * shortage + EPS) + 1) / cancels if cancels > 0 else np.inf
+        by_waiting = (who_wait(cancels, shortage) + 1) / (1 - cancels) if cancels < 1 else np.inf
+        shortage = min(by_cancelling, by_waiting) + _HAIR
+        edge = min(np.floor(shortage) if net.whole_units else shortage - 2 * _HAIR, demand - base.opening[t, j])
+        cost = net.shortage_cost * who_cancel(cancels, edge) + fee * who_wait(cancels, edge) - worth * edge
+        if cost < lowest and abs(demand - edge - _level(base, t, j)) > EPS:
+            chosen, lowest = edge, cost
+    return demand - chosen
 
 
 @step
 def _rdc_margin(net: Network, base: Incumbent, draft: Draft, t: int) -> float:
     """The change in dispatch that would just empty the RDC, or just fill it, on a day from t on."""
-    balance = base.rdc_balance[t + pick(draft, len(net.supply) - t)]
-    return balance - net.rdc_capacity if balance > net.rdc_capacity else balance
+    left = base.rdc_balance[t + pick(draft, len(net.supply) - t)]
+    return left - net.rdc_capacity if left > net.rdc_capacity else left
 
 
 @step
-def _stock_for_a_neighbour(net: Network, base: Incumbent, draft: Draft, t: int, j: int) -> float:
-    """A level at FDC j that also covers those who wait at another FDC."""
-    level, k = base.opening[t, j] + base.dispatch[t, j], pick(draft, len(net.capacity))
-    for _ in range(min(len(net.capacity), 40)):
-        if k != j and base.unserved[t, k] > 0 and net.lateral_limit[j, k] > 0:
-            return max(level, net.demand[0, t, j]) + min(base.unserved[t, k], net.lateral_limit[j, k])
-        k = k + 1 if k + 1 < len(net.capacity) else 0
-    return level
-
-
-@step
-def _move_between_days(net: Network, base: Incumbent, draft: Draft, t: int, j: int) -> bool:
-    """Send on day t what FDC j needs on the days after it."""
-    days = len(net.supply)
-    if t + 1 == days:
+def _send_early(net: Network, base: Incumbent, draft: Draft, t: int, j: int) -> bool:
+    """Send before day t what FDC j needs on it."""
+    first = t - 1 if uniform(draft) < 0.8 else t - 2
+    if first < 0:
         return False
-    last = t + 1 if uniform(draft) < 0.7 else min(t + 2 + pick(draft, 2), days - 1)
-    style, target = uniform(draft), max(base.opening[t, j] + base.dispatch[t, j] - base.closing[t, j], net.demand[0, t, j])
-    for later in range(t + 1, last + 1):
-        need = net.demand[0, later, j]
-        if later == last and style < 0.35:
-            need += base.closing[t, j] - base.opening[later, j] - base.dispatch[later, j]  # only what it is short of
-        elif later == last and style < 0.5:
-            need = net.forecast[later, j]
-        target += max(need, 0.0)
-    if style > 0.85:
-        target = min(target, base.opening[t, j] + base.dispatch[t, j] + spare_budget(net, base, t))
-    if not _change(net, base, draft, t, j, target):
-        return False
-    if style < 0.35 or uniform(draft) < 0.5:
-        set_target(draft, last, j, net.demand[0, last, j])
-    if uniform(draft) < 0.3:
-        for later in range(t + 1, last + 1):
-            set_target(draft, later, j, min(draft.targets[later, j], net.demand[0, later, j]))
-    return True
-
-
-@step
-def _shift_between_fdcs(net: Network, base: Incumbent, draft: Draft, t: int, j: int) -> bool:
-    """Give FDC k what j gives up, on the same day or on another."""
-    k = pick(draft, len(net.capacity))
-    other_day = t if uniform(draft) < 0.6 else pick(draft, len(net.supply))
-    giver, taker = base.opening[t, j] + base.dispatch[t, j], base.opening[other_day, k] + base.dispatch[other_day, k]
-    style = uniform(draft)
+    style, demand = uniform(draft), net.demand[0, t, j]
     if style < 0.35:
-        amount = net.demand[0, other_day, k] - taker
+        more = demand - _level(base, t, j)
+    elif style < 0.6:
+        more = demand - base.opening[t, j]
     elif style < 0.7:
-        amount = giver - net.demand[0, t, j] if giver > net.demand[0, t, j] + EPS else base.dispatch[t, j]
+        more = net.forecast[t, j] - base.opening[t, j]
     else:
-        amount = abs(_step(net, draft, t, j))
-    amount = min(amount, base.dispatch[t, j])
-    if amount <= EPS or (k == j and other_day == t) or not _change(net, base, draft, other_day, k, taker + amount):
+        more = spare_budget(net, base, first) if style < 0.85 else abs(_step(net, draft, t, j))
+    if more <= EPS:
         return False
-    set_target(draft, t, j, giver - amount)
+    sent_early = False
+    for day in range(first, t):
+        later = net.demand[0, day + 1, j] if day + 1 < t and style > 0.35 else 0.0
+        sent_early |= _change(net, base, draft, day, j, max(_level(base, day, j), net.demand[0, day, j]) + more + later)
+    if sent_early and (style < 0.35 or uniform(draft) < 0.5):
+        set_target(
+            draft, t, j, max(demand, _level(base, t, j) + more * (base.dispatch[t, j] >= net.dispatch_limit[j] - EPS))
+        )
+    return sent_early
+
+
+@step
+def _shift(net: Network, base: Incumbent, draft: Draft, t: int, j: int) -> bool:
+    """Give another FDC what j gives up, on the same day or on another."""
+    day = t if uniform(draft) < 0.75 else pick(draft, len(net.supply))
+    k, style = _some_fdc(net, base, draft, day), uniform(draft)
+    extra, lacking = _level(base, t, j) - net.demand[0, t, j], net.demand[0, day, k] - _level(base, day, k)
+    if extra > EPS and lacking <= EPS:
+        for _ in range(3):  # a surplus is best kept near the RDC
+            other = pick(draft, len(net.capacity))
+            k = other if net.distance[other] < net.distance[k] and uniform(draft) < 0.7 else k
+    if style < 0.3 and lacking > EPS:
+        amount = lacking
+    elif style < 0.7:
+        amount = extra if extra > EPS else base.dispatch[t, j]
+    else:
+        amount = np.ceil(abs(_step(net, draft, t, j)))
+    room = min(net.dispatch_limit[k] - base.dispatch[day, k], net.capacity[k] - _level(base, day, k))
+    amount = min(amount, base.dispatch[t, j], room)
+    if amount <= EPS or (k == j and day == t) or not _change(net, base, draft, day, k, _level(base, day, k) + amount):
+        return False
+    set_target(draft, t, j, _level(base, t, j) - amount)
     return True
 
 
 @step
-def _reset_many(net: Network, base: Incumbent, draft: Draft, t: int, j: int) -> bool:
-    """Fill or empty one FDC on every day from t on, or fill every FDC of at least j's regret on day t."""
+def _reset_many(net: Network, base: Incumbent, draft: Draft, t: int, j: int, move: int) -> bool:
+    """Edit FDC j on every day from t on, or every FDC on day t."""
     style, changed = uniform(draft), False
-    if style < 0.5:
-        for later in range(t, len(net.supply)):
-            changed |= _change(net, base, draft, later, j, net.demand[0, later, j] if style < 0.3 else 0.0)
-        return changed
-    for k in range(len(net.capacity)):
-        if style < 0.7 or regret(net, k) >= regret(net, j):
-            changed |= _change(net, base, draft, t, k, net.demand[0, t, k])
-        elif style > 0.9:
-            changed |= _change(net, base, draft, t, k, 0.0)
+    one_fdc = move == RESET_FDC or (move == EDGES and style < 0.6)
+    threshold = regret(net, j, net.emergency_cost[j])
+    for place in range(len(net.supply) - t if one_fdc else len(net.capacity)):
+        day, k = (t + place, j) if one_fdc else (t, place)
+        level, target = _level(base, day, k), net.demand[0, day, k]
+        if move == EDGES:
+            target = _on_an_edge(net, base, draft, day, k, level, 6.0) if one_fdc or level < target - EPS else level
+        elif one_fdc:
+            target = target if style < 0.5 else 0.0
+        elif style > 0.4 and regret(net, k, net.emergency_cost[k]) < threshold:
+            target = 0.0 if style > 0.8 else level
+        changed |= _change(net, base, draft, day, k, target)
     return changed

@@ -31,7 +31,10 @@ def load_contender(path: Path) -> Contender:
         sys.path.remove(str(folder))
     # Workers on other machines have neither this file nor the modules beside it, so their code travels with each run.
     for name in {module.__name__, *(set(sys.modules) - loaded)}:
-        if Path(getattr(sys.modules[name], "__file__", None) or "/").resolve().parent == folder or name == module.__name__:
+        if (
+            Path(getattr(sys.modules[name], "__file__", None) or "/").resolve().parent == folder
+            or name == module.__name__
+        ):
             cloudpickle.register_pickle_by_value(sys.modules[name])
     if not hasattr(module, "algorithm"):
         raise InputError(f"{path}: the file must set `algorithm` to a pymoo algorithm, as in `algorithm = GA()`")

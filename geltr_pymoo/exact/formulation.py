@@ -57,6 +57,14 @@ class Formulation:
             x[self.is_above_forecast] = stock[:-1] > net.forecast
         return np.clip(x, self.program.lower, self.program.upper)
 
+    @property
+    def rdc_binaries(self) -> Array:
+        return np.concatenate([self.rdc_is_empty, self.rdc_is_short, self.rdc_may_dispatch])
+
+    def withholds_rdc_stock(self, x: Array) -> bool:
+        """Whether a relaxed solution loses customers on a day when the RDC closes with stock."""
+        return bool((np.minimum(x[self.lost].sum(axis=1) + x[self.rdc_lost], x[self.rdc_stock[1:]]) > EPS).any())
+
     def _binary(self, may_be_on: Array, must_be_on: Array) -> Array:
         return self.program.variables(1.0 * (may_be_on | must_be_on), lower=1.0 * must_be_on, integer=True)
 
@@ -106,7 +114,9 @@ class Formulation:
         """Steps 3 and 4. All losses cost the same, so the optimum serves the cheapest FDCs first unprompted."""
         net, most, program = self.net, self.most, self.program
         source, sink = np.nonzero(net.lateral_limit)
-        limit = np.minimum(np.minimum(most.most_stock[1:, source], most.most_waiting[:, sink]), net.lateral_limit[source, sink])
+        limit = np.minimum(
+            np.minimum(most.most_stock[1:, source], most.most_waiting[:, sink]), net.lateral_limit[source, sink]
+        )
         limit = np.floor(limit + EPS) if net.whole_units else limit
         t, lane = np.nonzero(limit)
         self.lanes = t, k, j = t, source[lane], sink[lane]
@@ -162,7 +172,9 @@ class Formulation:
         program.constrain((1, stock), (-1, above), (floor - forecast, is_above), least=floor)
         # A cut, and the one that matters most: stock above the forecast is still there after the day's demand.
         program.constrain((1, self.surplus), (-1, above), (self.demand - forecast, is_above), least=0)
-        program.constrain((0, self.rdc_stock[:-1]), (1, self.dispatch), (1, stock), (-1, above), most=forecast.sum(axis=1))
+        program.constrain(
+            (0, self.rdc_stock[:-1]), (1, self.dispatch), (1, stock), (-1, above), most=forecast.sum(axis=1)
+        )
 
 
 def _largest_fraction(shares: Array, most_units: Array) -> Array:

@@ -26,7 +26,9 @@ class Answer:
     bound: float
 
 
-def solve_relaxation(program: Program, time_limit: float = np.inf, fixed: Array | None = None, **options: Any) -> Answer:
+def solve_relaxation(
+    program: Program, time_limit: float = np.inf, fixed: Array | None = None, **options: Any
+) -> Answer:
     """Solve the LP. With `fixed`, the integer variables keep the values that they have there."""
     lower, upper = program.lower, program.upper
     if fixed is not None:
@@ -40,7 +42,9 @@ def solve_relaxation(program: Program, time_limit: float = np.inf, fixed: Array 
     return Answer(status, x, np.inf if status == "infeasible" else bound)
 
 
-def solve_integer(program: Program, time_limit: float, gap: float, start: Array | None = None, **options: Any) -> Answer:
+def solve_integer(
+    program: Program, time_limit: float, gap: float, start: Array | None = None, **options: Any
+) -> Answer:
     solver = _loaded(
         program, program.lower, program.upper, program.integer,
         time_limit=time_limit, mip_rel_gap=gap / (1 + gap), mip_abs_gap=1e-9, **options,  # HiGHS divides by the cost

@@ -1,5 +1,7 @@
 """A mixed-integer program, assembled from whole arrays of variables and constraints."""
 
+import copy
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
@@ -43,6 +45,12 @@ class Program:
         """Add terms to rows that exist."""
         self._entries.append([part.ravel() for part in np.broadcast_arrays(rows, coefficients, columns)])
 
+    def with_only_integers(self, columns: Array) -> "Program":
+        """The relaxation in which only these columns stay integer."""
+        relaxed = copy.copy(self)
+        relaxed.integer = np.isin(np.arange(len(self.cost)), columns)
+        return relaxed
+
     def matrix(self) -> sparse.csc_array:
         rows, values, columns = (np.concatenate(part) for part in zip(*self._entries))
         matrix = sparse.csc_array((values.astype(float), (rows, columns)), shape=(len(self.row_lower), len(self.cost)))
@@ -55,7 +63,9 @@ class Program:
         usable = np.isfinite(side) & np.isfinite(row_prices)
         prices = np.where(usable, row_prices, 0)
         reduced = self.cost - self.matrix().T @ prices
-        return float(np.sum(prices[usable] * side[usable]) + np.minimum(reduced * self.lower, reduced * self.upper).sum())
+        return float(
+            np.sum(prices[usable] * side[usable]) + np.minimum(reduced * self.lower, reduced * self.upper).sum()
+        )
 
 
 def _extended(vector: Array, values: ArrayLike, shape: tuple[int, ...]) -> Array:

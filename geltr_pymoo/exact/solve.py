@@ -81,6 +81,12 @@ def solve_exact(
         closed, strict = Formulation(net), Formulation(net, _HAIR)
         relaxed = relax(closed.program, max(deadline - monotonic(), 0))
         bound, status = max(relaxed.bound, bound), relaxed.status
+        if relaxed.x is not None and closed.withholds_rdc_stock(relaxed.x) and not best.within(gap, bound):
+            # A few binaries then hold most of the gap, and HiGHS would not branch on them first.
+            coarse = closed.program.with_only_integers(closed.rdc_binaries)
+            answer = solve_integer(coarse, (deadline - monotonic()) / 2, gap / 10, **options)
+            bound = max(answer.bound, bound)
+            status = answer.status if answer.status in ("interrupted", "infeasible") else status
         # The strict model is searched only if the closed one's plan sat on an edge that simulation does not allow.
         for model in (closed, strict):
             if status != "optimal" or best.within(gap, bound):
@@ -98,7 +104,9 @@ def solve_exact(
 
     if best.plan is None:
         if status == "infeasible":
-            return ExactResult(None, inf, status, explain(instance, rules, max(deadline - monotonic(), _TIDYING_SECONDS)))
+            return ExactResult(
+                None, inf, status, explain(instance, rules, max(deadline - monotonic(), _TIDYING_SECONDS))
+            )
         return ExactResult(None, bound, status, "the search ended before it found a plan within rdc_capacity")
     if status == "infeasible":  # the plan leans on the model's tolerance, which the MILP does not grant
         return ExactResult(best.plan, 0.0, "failed")

@@ -26,7 +26,9 @@ def to_document(instance: Instance) -> dict[str, Any]:
 def from_document(document: Any) -> Instance:
     required = [name for name in FIELDS if name not in OPTIONAL_FIELDS]
     check_document(document, FORMAT, required, OPTIONAL_FIELDS + _LABELS)
-    values = {name: value for name, value in document.items() if name != "format" and (value is not None or name in FIELDS)}
+    values = {
+        name: value for name, value in document.items() if name != "format" and (value is not None or name in FIELDS)
+    }
     for name, field in FIELDS.items():
         if field.most == np.inf:
             values[name] = _null_as_no_limit(values[name], len(field.axes))

@@ -22,7 +22,9 @@ def read_json(path: Path) -> Any:
         except json.JSONDecodeError as error:
             cut_short = error.pos >= len(text.rstrip()) or not text.rstrip().endswith(("}", "]"))
             hint = "; the file looks cut short" if cut_short and text.lstrip().startswith("{") else ""
-            raise InputError(f"not valid JSON at line {error.lineno}, column {error.colno}: {error.msg}{hint}") from None
+            raise InputError(
+                f"not valid JSON at line {error.lineno}, column {error.colno}: {error.msg}{hint}"
+            ) from None
         except InputError:
             raise
         except (RecursionError, ValueError):
@@ -30,9 +32,16 @@ def read_json(path: Path) -> Any:
 
 
 def write_json(path: PathLike, document: dict[str, Any]) -> None:
+    write_text(path, json_text(document))
+
+
+def json_text(document: dict[str, Any]) -> str:
     """One key a line, and every number at full precision, since the cost jumps at a rounding edge."""
-    lines = (f"{json.dumps(key)}: {json.dumps(value, ensure_ascii=False, allow_nan=False)}" for key, value in document.items())
-    write_text(path, "{\n" + ",\n".join(lines) + "\n}\n")
+    lines = (
+        f"{json.dumps(key)}: {json.dumps(value, ensure_ascii=False, allow_nan=False)}"
+        for key, value in document.items()
+    )
+    return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
 def check_document(document: Any, version: str, required: Collection[str], optional: Collection[str]) -> None:
@@ -56,5 +65,3 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     if len(document) < len(pairs):
         raise InputError(f"the key {Counter(key for key, _ in pairs).most_common(1)[0][0]!r} appears twice")
     return document
-
-

@@ -47,7 +47,9 @@ def plan_from_document(document: Any, source: PathLike, instance: Instance | Non
             raise InputError("rules must be an object of switches")
         check_keys(document["rules"], [], asdict(DEFAULT_RULES))
         instance = instance or from_document(document["instance"])
-        return simulate(instance, document["dispatch"], _flows(document["lateral"], instance), Rules(**document["rules"]))
+        return simulate(
+            instance, document["dispatch"], _flows(document["lateral"], instance), Rules(**document["rules"])
+        )
 
 
 def write_plan_folder(plan: Plan, folder: Path, bound: float | None) -> None:
@@ -64,6 +66,8 @@ def _flows(moves: Any, instance: Instance) -> np.ndarray:
     flows = np.zeros((instance.days, instance.n_fdc, instance.n_fdc))
     for number, move in enumerate(moves, 1):
         with blaming(f"lateral flow {number}"):
-            place = tuple(require_count(*check, 1, most) - 1 for *check, most in zip(("day", "from", "to"), move, flows.shape))
+            place = tuple(
+                require_count(*check, 1, most) - 1 for *check, most in zip(("day", "from", "to"), move, flows.shape)
+            )
             flows[place] += finite_array("quantity", [move[3]], (1,))[0]
     return flows

@@ -41,6 +41,10 @@ def write_workbook(sheets: Mapping[str, "pd.DataFrame"], path: PathLike) -> None
     from openpyxl.utils import get_column_letter
 
     def cell(sheet: Any, value: Any) -> Any:
+        if isinstance(value, float) and isfinite(value) and float(f"{value:.16g}") != value:
+            number = WriteOnlyCell(sheet, repr(value))
+            number.data_type = "n"  # openpyxl would write 16 digits, and this float needs 17
+            return number
         if not isinstance(value, str):
             return None if isinstance(value, float) and not isfinite(value) else value
         value = ILLEGAL_CHARACTERS_RE.sub("\ufffd", value)

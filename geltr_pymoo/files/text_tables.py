@@ -9,14 +9,14 @@ from rich.cells import cell_len
 if TYPE_CHECKING:
     import pandas as pd
 
-_SHARES = re.compile(r"gap|excess|fill_rate|.*_risk.*|.*_share")
+_SHARES = re.compile(r"gap|excess|fill_rate|\w*_risk\w*|\w*_share")
 _LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "<": r"\textless{}",
           ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "*": "{*}", **{char: "\\" + char for char in "&%$#_{}"}}  # fmt: skip
 
 
 def formatted(frame: "pd.DataFrame") -> tuple[list[list[str]], list[bool]]:
     """The header and the rows as text, and for each column whether it holds numbers."""
-    columns = [[str(name).replace("_", " "), *_column(str(name), frame[name].tolist())] for name in frame.columns]
+    columns = [[_heading(str(name)), *_column(str(name), frame[name].tolist())] for name in frame.columns]
     return [list(row) for row in zip(*columns)], [frame[name].dtype.kind in "iuf" for name in frame.columns]
 
 
@@ -43,13 +43,35 @@ def as_latex(frame: "pd.DataFrame") -> str:
     rows, numeric = formatted(frame)
     header, *body = (" & ".join(cell.translate(str.maketrans(_LATEX)) for cell in row) + r" \\" for row in rows)
     alignment = "".join("r" if right else "l" for right in numeric)
-    lines = [rf"\begin{{tabular}}{{{alignment}}}", r"\toprule", header, r"\midrule", *body, r"\bottomrule", r"\end{tabular}"]
+    lines = [
+        rf"\begin{{tabular}}{{{alignment}}}",
+        r"\toprule",
+        header,
+        r"\midrule",
+        *body,
+        r"\bottomrule",
+        r"\end{tabular}",
+    ]
     return "\n".join(lines) + "\n"
+
+
+def _heading(name: str) -> str:
+    return name.replace("_", " ") if name.isidentifier() else name  # anything else holds a user's name
 
 
 def _column(name: str, values: list[Any]) -> list[str]:
     whole = all(value.is_integer() or isnan(value) for value in values if isinstance(value, float))
-    style = ".2%" if _SHARES.fullmatch(name) else ".3g" if name in ("p", "p_holm") else "g" if name == "value" else ",.0f" if whole else ",.2f"
+    style = (
+        ".2%"
+        if _SHARES.fullmatch(name)
+        else ".3g"
+        if name in ("p", "p_holm")
+        else "g"
+        if name == "value"
+        else ",.0f"
+        if whole
+        else ",.2f"
+    )
     return [
         ("" if isnan(value) else format(value, style)) if isinstance(value, float) else " ".join(str(value).split())
         for value in values

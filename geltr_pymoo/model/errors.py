@@ -18,7 +18,11 @@ def require_count(name: str, value: object, least: int = 1, most: float = inf) -
 
 
 def require_number(name: str, value: object, least: float = 0, most: float = inf) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real) or not (isfinite(value) and least <= float(value) <= most):
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, Real)
+        or not (isfinite(value) and least <= float(value) <= most)
+    ):
         span = f"of at least {least:g}" if most == inf else f"from {least:g} to {most:g}"
         raise InputError(f"{name} must be a finite number {span}, not {value!r}")
     return float(value)

@@ -12,8 +12,6 @@ from .rules import COST_GROUPS, COSTS, EPS, Rules
 if TYPE_CHECKING:
     import pandas as pd
 
-_VIOLATIONS_SHOWN = 10
-
 
 class Cost(NamedTuple):
     """The six parts of the objective (10): equations (1), (2), (3), (5), (6) and (7)."""
@@ -83,7 +81,7 @@ class Plan:
         limit, day, warehouse, amount = violation
         return f"{limit} exceeded by {amount:.6g} at {warehouse} on day {self.instance.day_label(day)}"
 
-    def summary(self) -> str:
+    def summary(self, most_violations: int | None = 10) -> str:
         instance = self.instance
         lines = [
             f"Plan for {instance.name or 'an instance'}: {instance.n_fdc} FDCs, {instance.days} days ({self.rules})",
@@ -91,10 +89,10 @@ class Plan:
             f"Units: {self.dispatch.sum():,.1f} dispatched, {self.lateral.sum():,.1f} sent laterally, "
             f"{self.emergency.sum():,.1f} fulfilled by the RDC",
             f"Fill rate {self.fill_rate:.1%}. {'Feasible.' if self.feasible else 'Infeasible:'}",
-            *(f"  {self.describe(violation)}" for violation in self.violations[:_VIOLATIONS_SHOWN]),
+            *(f"  {self.describe(violation)}" for violation in self.violations[:most_violations]),
         ]
-        if len(self.violations) > _VIOLATIONS_SHOWN:
-            lines.append(f"  and {len(self.violations) - _VIOLATIONS_SHOWN} more")
+        if most_violations is not None and len(self.violations) > most_violations:
+            lines.append(f"  and {len(self.violations) - most_violations} more")
         return "\n".join(lines)
 
     __str__ = summary

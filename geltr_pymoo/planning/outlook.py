@@ -48,4 +48,12 @@ def look_ahead(instance: Instance, policy: str, settings: Settings) -> Outlook:
     }
     tables["dispatch"][0, :-1] = today = ledger.dispatch[0, 0]
     overflows = ledger.excess[:, :, LIMITS.index("rdc_capacity")].any(axis=(1, 2))
-    return Outlook(ahead, morning.rules, problem.error_source, today, ledger.cost[:, -1].mean(axis=0), float(overflows.mean()), tables)
+    return Outlook(
+        ahead,
+        morning.rules,
+        problem.error_source,
+        today,
+        ledger.cost[:, -1].mean(axis=0),
+        float(overflows.mean()),
+        tables,
+    )

@@ -62,11 +62,15 @@ class Morning:
     @cached_property
     def problem(self) -> ScenarioProblem:
         settings = self.settings
-        return ScenarioProblem(self.known, self.rules, noise=settings.noise, samples=settings.samples, seed=settings.seed)
+        return ScenarioProblem(
+            self.known, self.rules, noise=settings.noise, samples=settings.samples, seed=settings.seed
+        )
 
     def dispatch(self, targets: Array) -> Array:
         """What these targets send today, which no demand affects."""
-        return target_ledger(network(self.ahead, self.rules, np.zeros((1, self.ahead.days, self.ahead.n_fdc + 1))), targets).dispatch[0, 0]
+        return target_ledger(
+            network(self.ahead, self.rules, np.zeros((1, self.ahead.days, self.ahead.n_fdc + 1))), targets
+        ).dispatch[0, 0]
 
 
 def scenarios(morning: Morning) -> Array:
@@ -83,8 +87,12 @@ def point_forecast(morning: Morning) -> Array:
     ahead, demand, rdc_demand = morning.ahead, morning.ahead.forecast, morning.ahead.rdc_forecast
     if morning.rules.whole_units:
         # Rounding the running total keeps a slow mover's 0.3 a day from becoming no demand at all.
-        demand, rdc_demand = (np.diff(np.rint(table.cumsum(axis=0)), axis=0, prepend=0) for table in (demand, rdc_demand))
-    result = solve_exact(ahead.replace(demand=demand, rdc_demand=rdc_demand), morning.rules, None, node_limit=NODE_LIMIT)
+        demand, rdc_demand = (
+            np.diff(np.rint(table.cumsum(axis=0)), axis=0, prepend=0) for table in (demand, rdc_demand)
+        )
+    result = solve_exact(
+        ahead.replace(demand=demand, rdc_demand=rdc_demand), morning.rules, None, node_limit=NODE_LIMIT
+    )
     if result.status == "interrupted":
         raise KeyboardInterrupt
     if result.plan is None:  # the RDC overflows whatever is sent, so send all that can be

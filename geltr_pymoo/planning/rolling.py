@@ -50,13 +50,17 @@ class Rolling(Contender):
             part = instance.window(start, start + self.window, **stock)
             # After Ctrl-C the days that are left still need a plan, and get the quickest one.
             solver = contender("order-up-to") if any(run.interrupted for run in runs) else self.inner
-            runs.append(solver.solve(part, rules, termination, seed, watcher=watch_window, keep_on_interrupt=keep_on_interrupt))
+            runs.append(
+                solver.solve(part, rules, termination, seed, watcher=watch_window, keep_on_interrupt=keep_on_interrupt)
+            )
             stock = next_morning(runs[-1].plan, min(self.step, part.days) - 1)
         dispatch = np.concatenate([run.plan.dispatch[: self.step] for run in runs])
         plan = simulate(instance, dispatch, np.concatenate([run.plan.lateral[: self.step] for run in runs]), rules)
         evaluations = sum(run.evaluations for run in runs)
         trace = [(evaluations, plan.cost.total)] if plan.feasible and evaluations else []
-        return Run(plan, evaluations, sum(run.seconds for run in runs), trace, None, any(run.interrupted for run in runs))
+        return Run(
+            plan, evaluations, sum(run.seconds for run in runs), trace, None, any(run.interrupted for run in runs)
+        )
 
     def warm_up(self, instance: Instance, rules: Rules) -> None:
         self.inner.warm_up(instance.window(0, self.window), rules)

@@ -47,7 +47,9 @@ class ScenarioProblem(NetworkProblem):
         self.error, self.error_source = forecast_error(instance, today, noise)
         ahead = instance.window(today, instance.days) if today else instance
         if require_count("samples", samples) * self.error.size > _MOST_SAMPLED_CELLS:
-            raise InputError(f"samples x days x warehouses may be at most {_MOST_SAMPLED_CELLS:,}; use fewer samples or a shorter horizon")
+            raise InputError(
+                f"samples x days x warehouses may be at most {_MOST_SAMPLED_CELLS:,}; use fewer samples or a shorter horizon"
+            )
         self._rng = np.random.default_rng([require_count("seed", seed, least=0), today])
         self.samples = sample_demand(forecast_table(ahead), self.error, samples, rules.whole_units, self._rng)
         net = network(ahead, rules, self.samples)

@@ -149,22 +149,35 @@ def _study(
             for seed in seeds:
                 key = fingerprint(case_key, entrant_keys[name], budget_key, seed if entrant.uses_seed else None)
                 tasks.append(Task(key, run_once, (entrant, entrant_keys[name], instance, case_rules, budget, seed)))
-                row = {**labels, "rules": str(case_rules), "algorithm": name, "encoding": entrant.encoding, "seed": seed}
+                row = {
+                    **labels,
+                    "rules": str(case_rules),
+                    "algorithm": name,
+                    "encoding": entrant.encoding,
+                    "seed": seed,
+                }
                 rows.append((row, key, bound_key))
     results = runner.run(tasks, "Runs")
 
     frame = pd.DataFrame([row | _measures(results[key], results.get(bound_key, {})) for row, key, bound_key in rows])
     frame.attrs["study"] = {
         "format": FORMAT,
-        "instances": [case.labels | {"rules": str(case.rules), "fingerprint": case.instance.fingerprint} for case in cases],
-        "contenders": {name: {"encoding": entrants[name].encoding, "fingerprint": key} for name, key in entrant_keys.items()},
+        "instances": [
+            case.labels | {"rules": str(case.rules), "fingerprint": case.instance.fingerprint} for case in cases
+        ],
+        "contenders": {
+            name: {"encoding": entrants[name].encoding, "fingerprint": key} for name, key in entrant_keys.items()
+        },
         "seeds": seeds,
         "termination": _described(budget),
         "bound": bound,
         "versions": dict(library_versions()),
     }
     if runner.out is not None:
-        write_csv(frame.assign(trace=frame.trace.map(str), daily_dispatch=frame.daily_dispatch.map(str)), Path(runner.out) / "runs.csv")
+        write_csv(
+            frame.assign(trace=frame.trace.map(str), daily_dispatch=frame.daily_dispatch.map(str)),
+            Path(runner.out) / "runs.csv",
+        )
         write_json(Path(runner.out) / "study.json", frame.attrs["study"])
     return frame
 

@@ -95,7 +95,9 @@ class _Describer(pickle.Pickler):
         if isinstance(obj, type):
             members = {name: value for name, value in vars(obj).items() if name not in _BOOKKEEPING}
             members = {name: value for name, value in members.items() if not name.startswith("__dataclass_")}
-            return self._once(obj, (obj.__bases__, {k: v for k, v in members.items() if not inspect.ismemberdescriptor(v)}))
+            return self._once(
+                obj, (obj.__bases__, {k: v for k, v in members.items() if not inspect.ismemberdescriptor(v)})
+            )
         used = {name: obj.__globals__[name] for name in sorted(_names(obj.__code__)) if name in obj.__globals__}
         cells = [cell.cell_contents for cell in obj.__closure__ or ()]
         return self._once(obj, (obj.__code__, obj.__defaults__, obj.__kwdefaults__, cells, used))

@@ -43,7 +43,10 @@ class Runner:
         results = {key: result for key in unique if (result := store.get(key)) is not None}
         missing = [task for key, task in unique.items() if key not in results]
         reused = f", {len(results):,} reused" if results else ""
-        with progress_display(label, self.progress and bool(tasks)) as report, closing(self._finished(missing)) as finished:
+        with (
+            progress_display(label, self.progress and bool(tasks)) as report,
+            closing(self._finished(missing)) as finished,
+        ):
             report(len(results) / max(len(unique), 1), f"{len(results):,} of {len(unique):,}{reused}")
             for key, result in finished:
                 results[key] = result
@@ -77,7 +80,9 @@ def _packed(task: Task) -> tuple[str, bytes]:
     try:
         return task.key, cloudpickle.dumps(task)
     except Exception as error:
-        return task.key, cloudpickle.dumps(Task(task.key, _failure, (InputError(f"cannot be sent to a worker: {error}"),)))
+        return task.key, cloudpickle.dumps(
+            Task(task.key, _failure, (InputError(f"cannot be sent to a worker: {error}"),))
+        )
 
 
 def _execute_packed(key: str, packed: bytes, parent: int | None = None) -> tuple[str, Result]:
@@ -114,7 +119,9 @@ def _on_dask(tasks: list[Task], scheduler: str) -> Iterator[tuple[str, Result]]:
     try:
         from distributed import Client, KilledWorker, as_completed
     except ImportError:
-        raise InputError('a scheduler needs Dask: install this package with its extra, as in pip install ".[dask]"') from None
+        raise InputError(
+            'a scheduler needs Dask: install this package with its extra, as in pip install ".[dask]"'
+        ) from None
     try:
         client = Client(scheduler, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:

@@ -17,7 +17,9 @@ _NODE_LIMIT = 200  # not a time limit, which would make the gaps depend on the m
 _LARGEST_MILP = 600  # days x FDCs
 
 
-def run_once(entrant: Contender, entrant_key: str, instance: Instance, rules: Rules, termination: Any, seed: int) -> Result:
+def run_once(
+    entrant: Contender, entrant_key: str, instance: Instance, rules: Rules, termination: Any, seed: int
+) -> Result:
     if entrant_key not in _warm():
         with suppress(Exception):  # if it matters, the run itself raises it
             entrant.warm_up(instance, rules)

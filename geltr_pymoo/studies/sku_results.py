@@ -56,7 +56,10 @@ class PlanResult(SkuResult):
         """By warehouse: units sent today, the expected fill rate, and the mean risk of running out today."""
         today = self.today.groupby("warehouse", sort=False)
         table = _fill_rates(self.outlook, ["warehouse"])
-        table["units_today"], table["stockout_risk_today"] = today["dispatch"].sum(min_count=1), today["stockout_risk"].mean()
+        table["units_today"], table["stockout_risk_today"] = (
+            today["dispatch"].sum(min_count=1),
+            today["stockout_risk"].mean(),
+        )
         return table.reset_index()
 
     def tables(self) -> dict[str, pd.DataFrame]:

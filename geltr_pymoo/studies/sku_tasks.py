@@ -51,7 +51,9 @@ def replay_sku(instance: Instance, policy: str, settings: Settings, history: int
     }
     return {
         "dispatch": daily_columns(days, quantity=plan.dispatch),
-        "service": daily_columns(days, demand=demand, sold=sold, stockout=1.0 * (join([plan.shortage, plan.rdc_lost]) > EPS)),
+        "service": daily_columns(
+            days, demand=demand, sold=sold, stockout=1.0 * (join([plan.shortage, plan.rdc_lost]) > EPS)
+        ),
         "summary": _row(summary),
     }
 

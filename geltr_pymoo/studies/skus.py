@@ -68,7 +68,9 @@ def plan(
         notes.append(_tally("SKUs differ in their first day without demand", summary["day"]))
     if crowded := int((summary["overflow_risk"] > 0).sum()):
         worst = summary["overflow_risk"].max()
-        notes.append(f"Warning: the RDC may exceed rdc_capacity for {crowded:,} SKU(s), with a risk of up to {worst:.0%}.")
+        notes.append(
+            f"Warning: the RDC may exceed rdc_capacity for {crowded:,} SKU(s), with a risk of up to {worst:.0%}."
+        )
     return PlanResult(policy, batch.table("dispatch"), summary, batch.failures(), notes, batch.table("outlook"))
 
 
@@ -90,7 +92,9 @@ def backtest(
     `history` days are only learnt from, and `days` limits how many are replayed after them. The initial stock is
     that of the first replayed morning. The other arguments are those of `plan`.
     """
-    chosen = [*POLICIES, HINDSIGHT] if policy is None else [policy] if isinstance(policy, str) else [*dict.fromkeys(policy)]
+    chosen = (
+        [*POLICIES, HINDSIGHT] if policy is None else [policy] if isinstance(policy, str) else [*dict.fromkeys(policy)]
+    )
     for name in chosen:
         require_choice("policy", name, [*POLICIES, HINDSIGHT])
     replayed = [name for name in chosen if name != HINDSIGHT]
@@ -174,7 +178,9 @@ def _skus(source: Any) -> Skus:
     if not instances or not all(isinstance(instance, Instance) for instance in instances):
         raise InputError("expected a path, an Instance, or a list of instances")
     if len(instances) > 1:
-        instances = [instance if instance.sku else instance.replace(sku=instance.name or None) for instance in instances]
+        instances = [
+            instance if instance.sku else instance.replace(sku=instance.name or None) for instance in instances
+        ]
         if len({instance.sku for instance in instances} - {None}) < len(instances):
             raise InputError("several instances each need their own sku or name")
     return Skus(instances, {})
@@ -186,7 +192,9 @@ def _require_replayable(instance: Instance, history: int) -> None:
     if instance.known_days < instance.days:
         known = instance.known_days - history
         hint = f"; --days {known} replays the days before it, from the initial stock" if known > 0 else ""
-        raise InputError(f"demand is blank from day {instance.day_label(instance.known_days)} on, and a backtest needs it{hint}")
+        raise InputError(
+            f"demand is blank from day {instance.day_label(instance.known_days)} on, and a backtest needs it{hint}"
+        )
 
 
 def _tally(label: str, values: pd.Series) -> str:

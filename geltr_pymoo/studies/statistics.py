@@ -44,7 +44,9 @@ def rank_tests(runs: pd.DataFrame, level: float = 0.05) -> pd.DataFrame:
     for case, group in runs.groupby(keys, sort=False):
         worst = 2 * np.nan_to_num(group["cost"].max()) + 1
         # Rounded, so that the last bits of two equal costs do not count as a difference.
-        costs = {name: own["cost"].fillna(worst).round(6).to_numpy() for name, own in group.groupby("algorithm", sort=False)}
+        costs = {
+            name: own["cost"].fillna(worst).round(6).to_numpy() for name, own in group.groupby("algorithm", sort=False)
+        }
         for (first, x), (second, y) in combinations(costs.items(), 2):
             test = stats.mannwhitneyu(x, y)
             p_value = 1.0 if np.ptp(np.append(x, y)) == 0 else test.pvalue

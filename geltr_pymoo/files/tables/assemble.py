@@ -119,7 +119,9 @@ class Assembly:
         try:
             check_size(n_days, len(self.names) - 1)
         except InputError as error:
-            raise InputError(f"days run from {first['day']} (row {first['row']}) to {last['day']} (row {last['row']}); {error}") from None
+            raise InputError(
+                f"days run from {first['day']} (row {first['row']}) to {last['day']} (row {last['row']}); {error}"
+            ) from None
         self.n_days = n_days
 
         rows = np.zeros((n_days, len(self.names)), int)
@@ -129,7 +131,9 @@ class Assembly:
                 continue
             cell = _days_between(self.first_day, record["day"]), place
             if rows[cell]:
-                self._fault("demand", record, f"day {record['day']} at {self.names[place]} is repeated from row {rows[cell]}")
+                self._fault(
+                    "demand", record, f"day {record['day']} at {self.names[place]} is repeated from row {rows[cell]}"
+                )
                 continue
             rows[cell] = record["row"]
             for column, table in values.items():
@@ -153,7 +157,9 @@ class Assembly:
         last_known = np.flatnonzero(~blank.all(axis=1)).max(initial=-1)
         for row in rows[: last_known + 1][blank[: last_known + 1]]:
             if row:
-                cause = f"demand is blank, but other rows give it up to day {_day_after(self.first_day, int(last_known))}"
+                cause = (
+                    f"demand is blank, but other rows give it up to day {_day_after(self.first_day, int(last_known))}"
+                )
                 self._fault("demand", {"row": row}, f"{cause}; write 0 if there was none")
 
     def _supply(self) -> None:
@@ -163,6 +169,8 @@ class Assembly:
         for record in records:
             if 0 <= (day := _days_between(self.first_day, record["day"])) < self.n_days:
                 deliveries[day].append(_or(record["quantity"], 0))
+            elif record["quantity"]:
+                self.faults.unused_supply[self.tables["supply"].where(record)] = None
         self.fields["supply"] = [sum(sorted(day)) for day in deliveries]  # sorted: the same sum in any row order
 
     def _lanes(self) -> None:
@@ -176,7 +184,9 @@ class Assembly:
             if n_fdc in (source, sink):
                 self._fault("lanes", record, f"a lane joins two FDCs, but {self.names[-1]!r} is the RDC")
             elif (row := seen.setdefault((source, sink), record["row"])) != record["row"]:
-                self._fault("lanes", record, f"the lane from {record['from']!r} to {record['to']!r} is repeated from row {row}")
+                self._fault(
+                    "lanes", record, f"the lane from {record['from']!r} to {record['to']!r} is repeated from row {row}"
+                )
             else:
                 limit[source, sink], cost[source, sink] = _or(record["limit"], 0), _or(record["cost"], 0)
         self.fields |= {"lateral_limit": limit, "lateral_cost": cost}

@@ -44,7 +44,9 @@ def parse_day(cell: Any, order: str | None) -> int | date:
     else:
         found = _with_month_name(text)
     if found is None:
-        raise InputError(f"is {str(cell)!r:.40}, which is neither a day number nor a date{f' in {order} order' * bool(order)}")
+        raise InputError(
+            f"is {str(cell)!r:.40}, which is neither a day number nor a date{f' in {order} order' * bool(order)}"
+        )
     return found
 
 

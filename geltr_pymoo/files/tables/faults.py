@@ -12,6 +12,7 @@ class Faults:
 
     def __init__(self) -> None:
         self.by_sku: dict[str | None, dict[str, None]] = {}
+        self.unused_supply: dict[str, None] = {}  # no fault, but worth a warning: a mistyped date looks the same
 
     def add(self, where: str, cause: str, sku: str | None = None) -> None:
         self.by_sku.setdefault(sku, {})[f"{where}: {cause}"] = None

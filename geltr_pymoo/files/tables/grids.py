@@ -21,6 +21,7 @@ class Grid(NamedTuple):
     source: str  # how messages name it
     rows: list[tuple[int, list[Any]]]  # each with its row number; blank rows are left out
     delimiter: str | None = None  # None in a workbook
+    ends_cleanly: bool = True  # with a line break
 
 
 def locate(names: Iterable[str], where: Path, what: str, faults: Faults) -> dict[str, str]:
@@ -72,7 +73,7 @@ def _csv_grid(path: Path, table: str, encoding: str | None) -> Grid:
             raise InputError(f"row {number + 1} cannot be split into cells ({error}); check its quotes") from None
         if text.count('"') % 2 and rows and "\n" in rows[-1][1][-1]:
             raise InputError(f"row {rows[-1][0]} opens a quote that is never closed")
-    return Grid(str(path), rows, delimiter)
+    return Grid(str(path), rows, delimiter, text.endswith(("\n", "\r")))
 
 
 def _reader(text: str, delimiter: str) -> Iterable[list[str]]:

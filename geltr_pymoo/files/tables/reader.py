@@ -1,5 +1,6 @@
 """Read a planner's tables into one instance per SKU."""
 
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -53,6 +54,11 @@ def read_tables(path: Path, hints: Hints) -> Skus:
     skus = Skus(instances, {spellings[key]: list(causes) for key, causes in faults.by_sku.items()})
     if not instances:
         skus.require_faultless()
+    if unused := list(faults.unused_supply):
+        more = f", as are {len(unused) - 1:,} more" * (len(unused) > 1)
+        warnings.warn(
+            f"{unused[0]}: this delivery is outside the days of the demand table and is left out{more}", stacklevel=2
+        )
     return skus
 
 

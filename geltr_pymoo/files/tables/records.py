@@ -90,10 +90,13 @@ def _under_header(name: str, grid: Grid, faults: Faults) -> tuple[dict[str, int]
 
     rows = []
     for number, cells in grid.rows[start + 1 :]:
-        if grid.delimiter and any(cells[len(header) :]):
+        # Some programs drop a row's empty last cells. In the last row alone, it is as likely a file cut short.
+        cut_short = number == grid.rows[-1][0] and not grid.ends_cleanly and len(cells) <= max(map(max, found.values()))
+        if grid.delimiter and (any(cells[len(header) :]) or cut_short):
             faults.add(
                 f"{grid.source}, row {number}",
-                f"it has {len(cells)} cells, but the header has {len(header)}; is there a stray {grid.delimiter!r}?",
+                f"it has {len(cells)} cells, but the header has {len(header)}; "
+                + ("is the file cut short?" if cut_short else f"is there a stray {grid.delimiter!r}?"),
             )
         padded = cells + [""] * (len(header) - len(cells))
         if cells != header and any(padded[places[0]] != "" for places in found.values()):
@@ -165,4 +168,6 @@ def _settle_day_kind(tables: list[Table], faults: Faults) -> None:
             if isinstance(number := record["day"], int):
                 record["day"] = from_excel_serial(number)
                 if record["day"] is None:
-                    faults.add(table.where(record), f"day is the number {number}, but other days are dates", sku_key(record))
+                    faults.add(
+                        table.where(record), f"day is the number {number}, but other days are dates", sku_key(record)
+                    )

@@ -42,7 +42,9 @@ def _tables(instance: Instance) -> dict[str, "pd.DataFrame"]:
 
     names = np.array(instance.names, dtype=object)
     warehouses: dict[str, Any] = {"warehouse": [*names, instance.rdc_name], "role": ["fdc"] * len(names) + ["rdc"]}
-    warehouses |= {column: with_rdc(column) for column in TABLES["warehouses"] if column not in ("sku", "fdc_order", *warehouses)}
+    warehouses |= {
+        column: with_rdc(column) for column in TABLES["warehouses"] if column not in ("sku", "fdc_order", *warehouses)
+    }
     if list(names) != sorted(names, key=natural_order):
         warehouses["fdc_order"] = [*range(1, len(names) + 1), np.nan]
     has_sd = instance.forecast_sd is not None or instance.rdc_forecast_sd is not None

@@ -1,0 +1,71 @@
+"""Arguments and flags that several commands share."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from ..model.errors import InputError, require_count, require_number
+
+_SOURCES = "A JSON file, a folder of CSV tables, an .xlsx workbook, or a bundled name such as paper-20"
+Source = Annotated[str, Argument(metavar="INSTANCE", help=f"{_SOURCES}.")]
+Sources = Annotated[list[str], Argument(metavar="INSTANCE...", help=f"{_SOURCES}; one or more.")]
+Sku = Annotated[str | None, Option(help="Which SKU, if the tables hold several.")]
+Skus = Annotated[list[str] | None, Option("--sku", help="Only this SKU; repeat for several.")]
+DateOrder = Annotated[str | None, Option(help="dmy or mdy, for dates such as 01/02/2026.")]
+Decimal = Annotated[str | None, Option(help="The decimal mark, '.' or ',', for numbers such as 1,234.")]
+Encoding = Annotated[str | None, Option(help="The code page of CSV files that are not Unicode, GBK or Windows-1252.")]
+
+ALGORITHMS = "geltr-woa, woa, geltr-ga, de, pso, cma-es, order-up-to, target-search, exact, or a .py file"
+Algorithms = Annotated[list[str] | None, Option("--algorithm", "-a", help=f"{ALGORITHMS}; repeat for several.")]
+Evaluations = Annotated[int | None, Option(help="Stop after this many evaluations. [default: 30000]")]
+Generations = Annotated[int | None, Option(help="Stop after this many generations.")]
+Seconds = Annotated[float | None, Option("--time-limit", "--seconds", help="Stop after this many seconds.")]
+Window = Annotated[int | None, Option(help="Solve this many days at a time, carrying the stock forward.")]
+Seed = Annotated[int, Option(help="One seed gives one result.")]
+
+Lateral = Annotated[bool, Option(help="Whether FDCs may send each other stock.")]
+ForecastCap = Annotated[
+    bool, Option(help="Whether a day's dispatch is capped at what the FDCs lack of their forecasts.")
+]
+WholeUnits = Annotated[bool, Option(help="Whether flows are whole numbers.")]
+
+Jobs = Annotated[int, Option("--jobs", "-j", help="How many processes; -1 for one a core.")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on the Dask scheduler at this address.")]
+Out = Annotated[Path | None, Option(metavar="DIR", help="Write the results here. The same command then resumes.")]
+Progress = Annotated[bool, Option(help="Show progress on standard error.")]
+
+
+def termination(evaluations: int | None, generations: int | None, seconds: float | None) -> Any:
+    """With several limits, the first that is reached ends the run."""
+    from pymoo.termination import get_termination
+    from pymoo.termination.collection import TerminationCollection
+
+    from ..algorithms.contender import PAPER_BUDGET
+
+    limits: list[tuple[str, float]] = []
+    if evaluations is not None:
+        limits.append(("n_eval", require_count("--evaluations", evaluations)))
+    if generations is not None:
+        limits.append(("n_gen", require_count("--generations", generations)))
+    if seconds is not None:
+        limits.append(("time", require_number("--time-limit", seconds, least=0.001)))
+    parts = [get_termination(*limit) for limit in limits or [PAPER_BUDGET]]
+    return parts[0] if len(parts) == 1 else TerminationCollection(*parts)
+
+
+def entrant(algorithm: str, window: int | None) -> Any:
+    from ..algorithms.catalogue import contender
+    from ..planning.rolling import Rolling
+
+    return contender(algorithm) if window is None else Rolling(algorithm, window)
+
+
+def results_folder(out: Path | None, *sources: str) -> None:
+    """Make sure now that results can be written, and that they cannot overwrite the tables they came from."""
+    from ..files.disk import writable_folder
+
+    if out is not None:
+        if any(Path(source).resolve() == out.resolve() for source in sources):
+            raise InputError(f"{out}: this holds the input, which the results would overwrite; choose another --out")
+        writable_folder(out)
