@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 from pymoo.core.algorithm import Algorithm
-from pymoo.core.individual import Individual, default_config
+from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 from pymoo.core.termination import TerminateIfAll, Termination
 from pymoo.termination.max_eval import MaximumFunctionCallTermination
@@ -15,6 +15,7 @@ from pymoo.util.display.single import SingleObjectiveOutput
 
 from ..model.errors import InputError
 from ..model.fields import Array
+from .batch import BatchEvaluator, scores
 
 _BUDGETS = (MaximumGenerationTermination, MaximumFunctionCallTermination, TimeBasedTermination)
 
@@ -22,8 +23,11 @@ _BUDGETS = (MaximumGenerationTermination, MaximumFunctionCallTermination, TimeBa
 class BestSoFarAlgorithm(Algorithm):
     """A single-objective algorithm whose `opt` is the best individual ever seen, feasible before cheap."""
 
+    opt: Any
+
     def __init__(self, pop_size: int, sampling: Any, **kwargs: Any) -> None:
         kwargs.setdefault("output", SingleObjectiveOutput())
+        kwargs.setdefault("evaluator", BatchEvaluator())
         super().__init__(**kwargs)
         self.pop_size, self.sampling = pop_size, sampling
 
@@ -44,9 +48,12 @@ class BestSoFarAlgorithm(Algorithm):
         return np.clip(X, self.problem.xl, self.problem.xu)
 
     def _set_optimum(self) -> None:
-        candidates = [*([] if self.opt is None else self.opt), *self.pop]
+        candidates = [*([] if self.opt is None else self.opt.tolist()), *self.pop.tolist()]
         violation, cost = scores(candidates)
-        self.opt = Population.create(candidates[np.lexsort((cost, violation))[0]])
+        best = candidates[np.lexsort((cost, violation))[0]]
+        if self.opt is None or best is not self.opt[0]:
+            best.X = best.X.copy()  # a view would keep its whole generation in memory
+            self.opt = Population.create(best)
 
     def __getstate__(self) -> dict[str, Any]:
         state = self.__dict__.copy()
@@ -55,23 +62,9 @@ class BestSoFarAlgorithm(Algorithm):
         return state
 
 
-def new_population(X: Array) -> Population:
-    """As Population.new(X=X), at half the cost: its individuals share one configuration."""
-    config = default_config()
-    population = np.empty(len(X), dtype=object).view(Population)
-    for row, genes in enumerate(X):
-        individual = population[row] = Individual(config)
-        individual.X = genes.copy()
-    return population
-
-
-def scores(individuals: Any) -> tuple[Array, Array]:
-    """Constraint violation and objective. pymoo's own CV, taken one individual at a time, costs more than a search."""
-    cost = np.array([individual.F[0] for individual in individuals], dtype=float)
-    cost[np.isnan(cost)] = np.inf
-    if len(individuals[0].H):
-        return np.array([individual.cv for individual in individuals]), cost
-    return np.maximum([individual.G for individual in individuals], 0).sum(axis=1), cost
+def criteria(termination: Termination) -> list[Termination]:
+    """The terminations that this one combines, under either of pymoo's names for them."""
+    return [*getattr(termination, "criteria", ()), *getattr(termination, "terminations", ())]
 
 
 def budget_spent(termination: Termination) -> float | None:
@@ -81,6 +74,5 @@ def budget_spent(termination: Termination) -> float | None:
     """
     if isinstance(termination, _BUDGETS):
         return termination.perc or None  # an unlimited budget stays at 0
-    parts = getattr(termination, "criteria", None) or getattr(termination, "terminations", ())
-    shares = [share for part in parts if (share := budget_spent(part)) is not None]
+    shares = [share for part in criteria(termination) if (share := budget_spent(part)) is not None]
     return (min if isinstance(termination, TerminateIfAll) else max)(shares, default=None)

@@ -14,6 +14,7 @@ from ..model.generator import generate
 from ..model.instance import Instance
 from ..model.rules import DEFAULT_RULES, Rules
 from ..model.simulate import simulate_targets
+from .base import criteria
 from .contender import PAPER_BUDGET, Contender, Run, Watcher
 
 
@@ -62,7 +63,7 @@ class Exact(Contender):
     ) -> Run:
         from ..exact.solve import solve_exact
 
-        limits = getattr(termination, "terminations", [termination_from_tuple(termination)])
+        limits = [termination_from_tuple(termination), *criteria(termination)]
         seconds = min((limit.max_time for limit in limits if hasattr(limit, "max_time")), default=None)
         started = perf_counter()
         result = solve_exact(instance, rules, **self.options | ({} if seconds is None else {"time_limit": seconds}))

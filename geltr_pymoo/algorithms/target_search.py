@@ -9,7 +9,8 @@ from pymoo.core.population import Population
 from ..model.errors import InputError, require_count
 from ..model.fields import Array
 from ..problems.inventory import InventoryProblem
-from .base import BestSoFarAlgorithm, budget_spent, new_population, scores
+from .base import BestSoFarAlgorithm, budget_spent
+from .batch import new_population, scores
 from .move_chooser import MoveChooser
 from .target_draft import DUST, LEDGER_FIELDS, incumbent, new_draft
 from .target_moves import MOVES, propose
@@ -46,6 +47,9 @@ class TargetSearch(BestSoFarAlgorithm):
     True
     """
 
+    _base: Any  # the incumbent's ledger; None until the next generation fetches it
+    _edits: Array  # what the last generation left to try
+
     def __init__(self, pop_size: int = 60, *, patience: int = 6, sampling: Any = None, **kwargs: Any) -> None:
         super().__init__(require_count("pop_size", pop_size, least=2), sampling, **kwargs)
         self.patience = require_count("patience", patience)
@@ -56,6 +60,7 @@ class TargetSearch(BestSoFarAlgorithm):
             raise InputError('TargetSearch needs an InventoryProblem with encoding="target"')
         self._chooser = MoveChooser(2 * len(MOVES))  # each move with and without hubs
         self._calm = self._held_until = self._held = 0
+        self._held_within = 0.0
 
     def _initialize_infill(self) -> Population:
         problem, instance = self.problem, self.problem.instance
@@ -127,8 +132,8 @@ class TargetSearch(BestSoFarAlgorithm):
 
     def _adopt(self, individual: Individual) -> None:
         self._current, self._score = individual, (np.maximum(individual.G, 0).sum(), individual.F[0])
-        self._base: Any = None
-        self._edits: Array = np.empty((0, self.problem.n_var))
+        self._base = None
+        self._edits = np.empty((0, self.problem.n_var))
 
 
 def _follow_ups(winners: Array, base: Array) -> Array:

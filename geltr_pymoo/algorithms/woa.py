@@ -13,7 +13,8 @@ from ..problems.base import NetworkProblem
 from ..repairs.base import InventoryRepair
 from ..repairs.lateral import GreedyLateralRepair
 from ..repairs.preventive import PreventiveRepair
-from .base import BestSoFarAlgorithm, budget_spent, new_population
+from .base import BestSoFarAlgorithm, budget_spent
+from .batch import new_population
 from .whale_moves import encircle_or_search, spiral
 
 
@@ -100,9 +101,9 @@ class WOA(BestSoFarAlgorithm):
         self.a = self.schedule(min(spent, 1.0))
 
         problem, free = self.problem, self._free_genes()
-        moved = self.move(np.array([whale.X[:free] for whale in self.pop]), self.opt[0].X[:free])
+        moved = self.move(np.array([whale.X[:free] for whale in self.pop.tolist()]), self.opt[0].X[:free])
         X = np.empty((len(moved), problem.n_var))
-        np.clip(moved, problem.xl[:free], problem.xu[:free], out=X[:, :free])
+        X[:, :free] = np.minimum(np.maximum(moved, problem.xl[:free]), problem.xu[:free])
         return self._repaired(X)
 
     def _advance(self, infills: Population | None = None, **kwargs: Any) -> None:

@@ -1,5 +1,7 @@
 """The paper's two rules for lateral transshipment (section 2.3.2)."""
 
+import numpy as np
+
 from .day import rounded_down, transship
 from .jit import step
 from .network import Network
@@ -8,6 +10,7 @@ from .state import Day
 
 GIVEN, GREEDY, LARGEST_SURPLUS = range(3)
 RULES = {"greedy": GREEDY, "largest-surplus": LARGEST_SURPLUS}
+_MOST_RANKED = 64
 
 
 @step
@@ -98,11 +101,27 @@ def _still_waiting(day: Day, j: int) -> float:
 
 @step
 def _queue_short_fdcs(day: Day) -> int:
-    """Fill `day.queue` by falling shortage, ties by index. A Shell sort, since numba's own sorts allocate."""
+    """Fill `day.queue` by falling shortage, ties by index. numba's own sorts allocate."""
     length = 0
     for j in range(len(day.stock)):
-        day.queue[length] = j
+        day.queue[length] = day.unsorted[length] = j
+        day.unsorted_shortage[length] = day.shortage[j]
         length += day.waiting[j] > 0
+    if length > _MOST_RANKED:
+        _shell_sort(day, length)
+        return length
+    for own in range(length):
+        # Counting who goes first takes more comparisons than sorting, but no branch that can be mispredicted.
+        ahead, shortage = 0, day.unsorted_shortage[own]
+        for other in range(np.uint64(length)):
+            theirs = day.unsorted_shortage[other]
+            ahead += (theirs > shortage) | ((theirs == shortage) & (np.int64(other) < own))
+        day.queue[ahead] = day.unsorted[own]
+    return length
+
+
+@step
+def _shell_sort(day: Day, length: int) -> None:
     for gap in (301, 132, 57, 23, 10, 4, 1):
         for start in range(gap, length):
             j, place = day.queue[start], start
@@ -110,7 +129,6 @@ def _queue_short_fdcs(day: Day) -> int:
                 day.queue[place] = day.queue[place - gap]
                 place -= gap
             day.queue[place] = j
-    return length
 
 
 @step

@@ -28,6 +28,8 @@ class Day(NamedTuple):
     excess: Array  # by limit, since the first morning
     excess_at: Array  # by limit and warehouse, the RDC last; the ledger empties it each night
     queue: Array  # the short FDCs, in the order in which they draw on the others
+    unsorted: Array  # the same by index, with their shortages
+    unsorted_shortage: Array
     n_moves: Array  # the lateral moves that a built-in rule made today
     move_source: Array
     move_sink: Array
@@ -60,6 +62,7 @@ def new_day(net: Network) -> Day:
         "excess": np.zeros(len(LIMITS)),
         "excess_at": np.zeros((len(LIMITS), n_fdc + 1)),
         "queue": np.zeros(n_fdc, np.int64),
+        "unsorted": np.zeros(n_fdc, np.int64),
         "n_moves": np.zeros(1, np.int64),
         "move_source": np.zeros(n_lanes, np.int64),
         "move_sink": np.zeros(n_lanes, np.int64),

@@ -30,17 +30,18 @@ class NetworkProblem(Problem):
 
     def genes(self, X: Any) -> Array:
         """`X` as the kernels take it: a writable float matrix, one individual a row. Copied only if it must be."""
-        X = np.require(X, float, "CW")
+        X = np.require(X, float, ["C", "W"])
         if X.ndim != 2 or X.shape[1] != self.n_var:
             raise InputError(f"the {self.encoding} encoding has {self.n_var} genes here, but X has shape {X.shape}")
         return X
 
     def _evaluate(self, X: Array, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
         X = self.genes(X)
-        if not np.isfinite(X.sum()):
-            raise InputError("X holds a gene that is NaN or infinite")
         out["F"], out["G"] = np.zeros(len(X)), np.zeros((len(X), len(LIMITS)))
         self._play(X, out)
+        # In the paper's encoding such a gene always reaches the cost, which saves a pass over its many genes.
+        if not np.isfinite(out["F"].sum() if self.encoding == "paper" else X.sum()):
+            raise InputError("X holds a gene that is NaN or infinite")
 
     def _play(self, X: Array, out: dict[str, Any]) -> None:
         """Evaluate targets. Fields of the ledger that `return_values_of` names come back as means over the samples."""
@@ -64,5 +65,5 @@ class NetworkProblem(Problem):
         twin = memo[id(self)] = copy.copy(self)
         shared = {id(value): value for value in (self.network, self.xl, self.xu, self._no_ledger)}
         memo.update(shared)
-        twin.__dict__ = copy.deepcopy(self.__getstate__(), memo)
+        twin.__dict__ = copy.deepcopy(dict(vars(self)), memo)
         return twin

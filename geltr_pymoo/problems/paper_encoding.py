@@ -1,6 +1,7 @@
 """The paper's encoding (section 2.1): n T genes for dispatch, then one signed gene per day and pair of FDCs."""
 
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 
 from ..model.day import close, dispatch, first_morning, fulfil_from_rdc, meet_demand, rounded_down, transship
 from ..model.errors import InputError
@@ -12,6 +13,7 @@ from ..model.network import Network
 from ..model.rules import EPS, SLIVER
 from ..model.state import Day
 
+_BLOCK = 48
 MAX_GENES = 500_000  # pymoo holds several copies of a population: about 0.7 GB at this size, for 30 individuals
 
 
@@ -20,7 +22,8 @@ def check_fits(instance: Instance) -> None:
     if genes > MAX_GENES:
         raise InputError(
             f"the paper's encoding would need {genes:,} genes for {instance.n_fdc} FDCs over {instance.days} days, "
-            f'and is limited to {MAX_GENES:,}; use the target encoding (encoding="target", or --algorithm target-search)'
+            f"and is limited to {MAX_GENES:,}; "
+            'use the target encoding (encoding="target", or --algorithm target-search)'
         )
 
 
@@ -63,16 +66,28 @@ def read_dispatch(net: Network, day: Day, genes: Array, t: int) -> None:
 @step
 def transship_as_given(net: Network, day: Day, genes: Array, t: int) -> None:
     n_fdc = len(day.dispatch)
-    first = first_lateral_gene(net, t)
-    for k in range(n_fdc - 1):
-        pairs = genes[first : first + n_fdc - k - 1]
-        first += len(pairs)
-        for offset in range(len(pairs)):
-            signed = pairs[offset]
-            if abs(signed) > SLIVER:
-                j = k + 1 + offset
-                source, sink = (k, j) if signed > 0 else (j, k)
-                transship(net, day, source, sink, rounded_down(net, abs(signed)))
+    pairs = genes[first_lateral_gene(net, t) : first_lateral_gene(net, t + 1)]
+    k, row_end = 0, n_fdc - 1
+    for block in range(0, len(pairs), _BLOCK):
+        flowing = _nonzero_bits(pairs[block : block + _BLOCK])
+        while flowing:
+            pair = block + trailing_zeros(flowing)
+            flowing &= flowing - 1
+            while pair >= row_end:
+                k += 1
+                row_end += n_fdc - k - 1
+            j, signed = n_fdc - (row_end - pair), pairs[pair]
+            source, sink = (k, j) if signed > 0 else (j, k)
+            transship(net, day, source, sink, rounded_down(net, abs(signed)))
+
+
+@step
+def _nonzero_bits(genes: Array) -> int:
+    """One bit a gene. Repaired lateral genes are nearly all 0, and this finds the others without a branch on each."""
+    bits = 0
+    for index in range(len(genes)):
+        bits |= (not abs(genes[index]) <= SLIVER) << index  # true of NaN too, so that it shows in the cost
+    return bits
 
 
 @kernel
