@@ -32,16 +32,32 @@ def example_sku(sku: str, daily: list[float], shortage_cost: float) -> Instance:
     demand[history:] = np.nan
     total = sum(daily)
     return Instance(
-        sku=sku, names=("East", "North", "South"), rdc_name="Central", first_day=date(2026, 3, 2),
-        demand=demand[:, :3], rdc_demand=demand[:, 3], forecast=forecast[:, :3], rdc_forecast=forecast[:, 3],
+        sku=sku,
+        names=("East", "North", "South"),
+        rdc_name="Central",
+        first_day=date(2026, 3, 2),
+        demand=demand[:, :3],
+        rdc_demand=demand[:, 3],
+        forecast=forecast[:, :3],
+        rdc_forecast=forecast[:, 3],
         forecast_sd=np.sqrt(forecast + forecast**2 / 25).round(1)[:, :3],
         rdc_forecast_sd=np.sqrt(forecast + forecast**2 / 25).round(1)[:, 3],
-        supply=np.resize([0, np.ceil(2.1 * total)], days), initial_stock=np.floor(np.multiply(daily[:3], [0.4, 0.8, 0.2])),
-        rdc_initial_stock=np.ceil(2.5 * total), capacity=np.ceil(np.multiply(daily[:3], 4)) + 5, rdc_capacity=np.inf,
-        abandon_rate=[0.2, 0.3, 0.4], distance=[6, 9, 12], dispatch_limit=200, emergency_cost=[1.6, 1.9, 2.2],
-        lateral_limit=[[0, 30, 30], [30, 0, 0], [30, 0, 0]], lateral_cost=[[0, 0.6, 0.7], [0.6, 0, 0], [0.7, 0, 0]],
-        shortage_cost=shortage_cost, transport_cost=0.1, holding_cost=0.3, rdc_holding_cost=0.2,
-    )  # fmt: skip
+        supply=np.resize([0, np.ceil(2.1 * total)], days),
+        initial_stock=np.floor(np.multiply(daily[:3], [0.4, 0.8, 0.2])),
+        rdc_initial_stock=np.ceil(2.5 * total),
+        capacity=np.ceil(np.multiply(daily[:3], 4)) + 5,
+        rdc_capacity=np.inf,
+        abandon_rate=[0.2, 0.3, 0.4],
+        distance=[6, 9, 12],
+        dispatch_limit=200,
+        emergency_cost=[1.6, 1.9, 2.2],
+        lateral_limit=[[0, 30, 30], [30, 0, 0], [30, 0, 0]],
+        lateral_cost=[[0, 0.6, 0.7], [0.6, 0, 0], [0.7, 0, 0]],
+        shortage_cost=shortage_cost,
+        transport_cost=0.1,
+        holding_cost=0.3,
+        rdc_holding_cost=0.2,
+    )
 
 
 if __name__ == "__main__":

@@ -12,7 +12,7 @@ from . import planning, solving, studying
 
 app = typer.Typer(
     help="Move stock through one regional warehouse (RDC) and its front warehouses (FDCs).",
-    epilog="Exit status: 0 on success, 1 if there is no feasible plan or a run or SKU failed, 2 on bad input.",
+    epilog="Exit status: 0 on success, 1 if there is no feasible plan or a SKU failed, 2 on bad input.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,

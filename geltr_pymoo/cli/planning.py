@@ -51,9 +51,7 @@ def plan(
 
 def backtest(
     tables: o.Source,
-    policy: Annotated[
-        list[str] | None, Option(help=f"Run only {_POLICIES}; repeat for several, or for hindsight-bound.")
-    ] = None,
+    policy: Annotated[list[str] | None, Option(help=f"Run only {_POLICIES}; repeat for several.")] = None,
     history: Annotated[int, Option(help="Only learn from this many first days, and replay the rest.")] = 0,
     days: Annotated[int | None, Option(help="Replay only this many days.")] = None,
     noise: Noise = None,
@@ -82,8 +80,8 @@ def backtest(
 
 
 def _run(
-    function: str, tables: str, skus: list[str] | None, date_order: str | None, decimal: str | None, encoding: str | None,
-    out: Path | None, **arguments: Any,
+    function: str, tables: str, skus: list[str] | None, date_order: str | None, decimal: str | None,
+    encoding: str | None, out: Path | None, **arguments: Any,
 ) -> None:  # fmt: skip
     from ..files.disk import blaming
     from ..files.instances import read_skus

@@ -50,7 +50,8 @@ def compare(
     o.results_folder(out, *instances)
     rows = run_study(
         named, entrants, runs, o.termination(evaluations, generations, seconds),
-        rules=Rules(lateral, forecast_cap, whole_units), bound=bound, jobs=jobs, scheduler=scheduler, out=out, progress=progress,
+        rules=Rules(lateral, forecast_cap, whole_units),
+        bound=bound, jobs=jobs, scheduler=scheduler, out=out, progress=progress,
     )  # fmt: skip
     _conclude(rows, out)
 
@@ -59,9 +60,7 @@ def sweep(
     instance: o.Source,
     parameters: Annotated[
         list[str],
-        Option(
-            "--parameter", "-p", help="The field to change, such as shortage_cost; repeat to change several together."
-        ),
+        Option("--parameter", "-p", help="The field to change, such as shortage_cost; may be repeated."),
     ],
     values: Annotated[str, Option(help="A list such as 1,2,5, or FROM:TO:STEP such as 1:10:0.5.")],
     times: Annotated[bool, Option("--times", help="Multiply the field by each value.")] = False,

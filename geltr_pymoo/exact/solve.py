@@ -84,7 +84,7 @@ def solve_exact(
         if relaxed.x is not None and closed.withholds_rdc_stock(relaxed.x) and not best.within(gap, bound):
             # A few binaries then hold most of the gap, and HiGHS would not branch on them first.
             coarse = closed.program.with_only_integers(closed.rdc_binaries)
-            answer = solve_integer(coarse, (deadline - monotonic()) / 2, gap / 10, **options)
+            answer = solve_integer(coarse, (deadline - monotonic()) / 2, gap / 10, None, **options)
             bound = max(answer.bound, bound)
             status = answer.status if answer.status in ("interrupted", "infeasible") else status
         # The strict model is searched only if the closed one's plan sat on an edge that simulation does not allow.

@@ -52,6 +52,11 @@ def _unmarked_utf16(data: bytes) -> str | None:
 
 def _code_page(data: bytes) -> str:
     """A table has too few letters for a statistical detector to tell Windows-1252 from GBK, so those two come first."""
+    as_utf8 = data.decode("utf-8", "replace")
+    broken = as_utf8.count("\ufffd")
+    if 2 * broken <= len(re.findall(r"[^\x00-\x7f]", as_utf8)) and _tried(data, "gb2312") is None:
+        line = as_utf8.count("\n", 0, as_utf8.index("\ufffd")) + 1
+        raise InputError(f"line {line} has a byte that is not UTF-8, as the rest is; retype it, or give --encoding")
     western = _tried(data, "cp1252")
     reads_western = western is not None and all(map(_is_western, re.finditer(r"[^\x00-\x7f]+", western)))
     chinese = _tried(data, "gb2312")  # the everyday characters of GBK

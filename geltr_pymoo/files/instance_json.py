@@ -19,7 +19,7 @@ def to_document(instance: Instance) -> dict[str, Any]:
     document = {"format": FORMAT} | {name: value for name, value in labels.items() if value is not None}
     for name in FIELDS:
         if (value := getattr(instance, name)) is not None:
-            document[name] = np.where(np.isfinite(value), value, None).tolist()  # type: ignore[call-overload]
+            document[name] = np.ma.masked_invalid(np.array(value)).tolist()
     return document
 
 

@@ -66,8 +66,7 @@ def _flows(moves: Any, instance: Instance) -> np.ndarray:
     flows = np.zeros((instance.days, instance.n_fdc, instance.n_fdc))
     for number, move in enumerate(moves, 1):
         with blaming(f"lateral flow {number}"):
-            place = tuple(
-                require_count(*check, 1, most) - 1 for *check, most in zip(("day", "from", "to"), move, flows.shape)
-            )
+            axes = zip(("day", "from", "to"), move, flows.shape)
+            place = tuple(require_count(axis, index, most=size) - 1 for axis, index, size in axes)
             flows[place] += finite_array("quantity", [move[3]], (1,))[0]
     return flows

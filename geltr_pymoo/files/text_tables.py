@@ -9,9 +9,18 @@ from rich.cells import cell_len
 if TYPE_CHECKING:
     import pandas as pd
 
-_SHARES = re.compile(r"gap|excess|fill_rate|\w*_risk\w*|\w*_share")
-_LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "<": r"\textless{}",
-          ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "*": "{*}", **{char: "\\" + char for char in "&%$#_{}"}}  # fmt: skip
+_SHARES = re.compile(r"gap|excess|fill_rate|\w*saving|\w*_risk\w*|\w*_share")
+_LATEX = {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",
+    "*": "{*}",
+    **{char: "\\" + char for char in "&%$#_{}"},
+}
 
 
 def formatted(frame: "pd.DataFrame") -> tuple[list[list[str]], list[bool]]:
@@ -41,7 +50,9 @@ def as_markdown(frame: "pd.DataFrame") -> str:
 def as_latex(frame: "pd.DataFrame") -> str:
     """A tabular that needs the booktabs package."""
     rows, numeric = formatted(frame)
-    header, *body = (" & ".join(cell.translate(str.maketrans(_LATEX)) for cell in row) + r" \\" for row in rows)
+    header, *body = (
+        " & ".join("".join(_LATEX.get(char, char) for char in cell) for cell in row) + r" \\" for row in rows
+    )
     alignment = "".join("r" if right else "l" for right in numeric)
     lines = [
         rf"\begin{{tabular}}{{{alignment}}}",

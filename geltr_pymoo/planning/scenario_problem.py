@@ -48,7 +48,8 @@ class ScenarioProblem(NetworkProblem):
         ahead = instance.window(today, instance.days) if today else instance
         if require_count("samples", samples) * self.error.size > _MOST_SAMPLED_CELLS:
             raise InputError(
-                f"samples x days x warehouses may be at most {_MOST_SAMPLED_CELLS:,}; use fewer samples or a shorter horizon"
+                f"samples x days x warehouses may be at most {_MOST_SAMPLED_CELLS:,}; "
+                "use fewer samples or a shorter horizon"
             )
         self._rng = np.random.default_rng([require_count("seed", seed, least=0), today])
         self.samples = sample_demand(forecast_table(ahead), self.error, samples, rules.whole_units, self._rng)

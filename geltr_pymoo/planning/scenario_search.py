@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 from pymoo.core.population import Population
 
-from ..algorithms.base import BestSoFarAlgorithm, new_population, scores
+from ..algorithms.base import BestSoFarAlgorithm
+from ..algorithms.batch import new_population, scores
 from ..model.fields import Array
 
 SAFETY_FACTORS = np.array([-2, -1, -0.5, -0.25, *np.arange(0, 3, 0.25), 3, 3.5, 4, 5, 6, 8])

@@ -54,3 +54,13 @@ def plot_policy_costs(policies: pd.DataFrame, ax: Axes | None = None) -> Axes:
     ax.invert_yaxis()
     legend_beside(ax)
     return ax
+
+
+@styled
+def plot_lateral_worth(worth: pd.DataFrame, ax: Axes | None = None) -> Axes:
+    """The share of each policy's cost that lateral flows save, against the forecast's error."""
+    ax = prepared(ax, "Forecast error (relative variance)", "Saved by lateral flows (% of cost)")
+    for policy, rows in worth.groupby("policy", sort=False):
+        ax.plot(rows["noise"], 100 * rows["saving"], "o-", color=colour_of(policy), label=policy)
+    legend_beside(ax)
+    return ax

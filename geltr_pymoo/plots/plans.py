@@ -81,5 +81,5 @@ def plot_flows(plan: Plan, ax: Axes | None = None) -> Axes:
 
 def _label_days(ax: Axes, instance: Instance) -> None:
     every, labels = -(-instance.days // 14), [str(label) for label in instance.day_labels]
-    slanted = {"rotation": 45, "ha": "right"} if len(labels[-1]) > 4 else {}
+    slanted: dict = {"rotation": 45, "ha": "right"} if len(labels[-1]) > 4 else {}
     ax.set_xticks(range(0, instance.days, every), labels[::every], **slanted)

@@ -61,23 +61,38 @@ def _plan_page(result: "PlanResult") -> dict[str, Any]:
             "Policy": result.policy,
         },
         "sections": [
-            _section("What to send where", _send_table(result.dispatch), "Units from the RDC this morning. Only what is sent is listed."),
             _section(
-                "Fill rate by warehouse", result.warehouses, "Demand and sales are expected over all the days ahead.",
+                "What to send where",
+                _send_table(result.dispatch),
+                "Units from the RDC this morning. Only what is sent is listed.",
+            ),
+            _section(
+                "Fill rate by warehouse",
+                result.warehouses,
+                "Demand and sales are expected over all the days ahead.",
                 lambda ax: plot_fill_rates(result.warehouses, result.policy, ax),
             ),
             _section(
-                "Stock-out risk today", risks[[*sku, "warehouse", "forecast", "stockout_risk", "unserved"]],
+                "Stock-out risk today",
+                risks[[*sku, "warehouse", "forecast", "stockout_risk", "unserved"]],
                 f"The chance that a warehouse's own stock runs out, for the {_RISKS_SHOWN} places with the most units "
                 "expected to go unserved. Customers who wait may still be served from elsewhere.",
             ),
-            _section("Costs and outlook", parts, "Later days are expectations: plan again each morning.", lambda ax: plot_outlook(result.outlook, ax)),
             _section(
-                "By SKU", summary.sort_values("expected_cost", ascending=False)[[*sku, "units_today", "expected_cost", "fill_rate", "stockout_risk_today"]],
+                "Costs and outlook",
+                parts,
+                "Later days are expectations: plan again each morning.",
+                lambda ax: plot_outlook(result.outlook, ax),
+            ),
+            _section(
+                "By SKU",
+                summary.sort_values("expected_cost", ascending=False)[
+                    [*sku, "units_today", "expected_cost", "fill_rate", "stockout_risk_today"]
+                ],
                 "The dearest first. The risk is that of the SKU's most exposed warehouse.",
             ),
         ],
-    }  # fmt: skip
+    }
 
 
 def _backtest_page(result: "BacktestResult") -> dict[str, Any]:
@@ -86,15 +101,23 @@ def _backtest_page(result: "BacktestResult") -> dict[str, Any]:
     warehouses = result.warehouses.query("policy == @result.policy").drop(columns="policy")
     sections = [
         _section(
-            "Policies", policies, "Excess is the cost over the hindsight bound, which even knowing the demand cannot beat.",
+            "Policies",
+            policies,
+            "Excess is the cost over the hindsight bound, which even knowing the demand cannot beat.",
             lambda ax: plot_policy_costs(policies, ax),
         ),
         _section(
-            f"Fill rate and stock-outs under {result.policy}", warehouses, "The stock-out share counts the days on which a SKU ran out.",
+            f"Fill rate and stock-outs under {result.policy}",
+            warehouses,
+            "The stock-out share counts the days on which a SKU ran out.",
             lambda ax: plot_fill_rates(warehouses, result.policy, ax),
         ),
-        _section(f"What {result.policy} sent", _send_table(result.dispatch), "Units from the RDC. Only what was sent is listed."),
-    ]  # fmt: skip
+        _section(
+            f"What {result.policy} sent",
+            _send_table(result.dispatch),
+            "Units from the RDC. Only what was sent is listed.",
+        ),
+    ]
     if "sku" in summary:
         costs = summary.pivot(index="sku", columns="policy", values="cost")[policies["policy"]]
         sections.append(

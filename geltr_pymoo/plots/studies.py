@@ -63,7 +63,8 @@ def plot_gaps(runs: pd.DataFrame, ax: Axes | None = None) -> Axes:
         values, line = np.maximum(100 * rows["gap"], 0.01) if as_gap else rows["cost"], {"color": style["color"]}
         ax.boxplot(
             values, positions=[place], widths=0.6, orientation="horizontal", patch_artist=True, whiskerprops=line,
-            capprops=line, medianprops=line | {"linewidth": 2}, flierprops={"markeredgecolor": style["color"], "markersize": 4},
+            capprops=line, medianprops=line | {"linewidth": 2},
+            flierprops={"markeredgecolor": style["color"], "markersize": 4},
             boxprops={"facecolor": (style["color"], 0.35), "edgecolor": style["color"]},
         )  # fmt: skip
     ax.set_yticks(range(len(series)), [label for label, _, _ in series])

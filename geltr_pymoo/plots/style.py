@@ -12,7 +12,8 @@ from matplotlib.figure import Figure
 
 from ..files.disk import PathLike, replacing
 
-Arguments, Returned = ParamSpec("Arguments"), TypeVar("Returned")
+Arguments = ParamSpec("Arguments")
+Returned = TypeVar("Returned")
 
 MONEY = "currency units"
 GROUP_COLOURS = {"shortage": "#c44e52", "emergency fulfilment": "#dd8452", "transport": "#4c72b0", "storage": "#8c8c8c"}

@@ -33,7 +33,7 @@ class PreventiveRepair(InventoryRepair):
     def _mend(self, problem: NetworkProblem, X: Array, random_state: np.random.Generator | None) -> None:
         days, n_fdc = problem.instance.demand.shape
         sent = X[:, : days * n_fdc]
-        np.clip(sent, 0, problem.xu[: days * n_fdc], out=sent)
+        np.minimum(np.maximum(sent, 0), problem.xu[: days * n_fdc], out=sent)
         if random_state is None:
             # PSO and others pass no generator. Seeding from the genes keeps their runs repeatable, with no state here.
             random_state = np.random.default_rng(zlib.crc32(sent.tobytes()))

@@ -11,6 +11,7 @@ import pandas as pd
 from pymoo.core.termination import Termination
 from pymoo.util.misc import termination_from_tuple
 
+from ..algorithms.base import criteria
 from ..algorithms.catalogue import contender
 from ..algorithms.contender import PAPER_BUDGET, Contender
 from ..files.disk import PathLike, blaming
@@ -252,5 +253,5 @@ def _described(termination: Termination) -> dict[str, Any]:
         for name, value in vars(termination).items()
         if isinstance(value, int | float) and np.isfinite(value) and name not in ("perc", "force_termination")
     }
-    parts = getattr(termination, "criteria", None) or getattr(termination, "terminations", ())
+    parts = criteria(termination)
     return {"kind": type(termination).__name__, **settings} | ({"parts": [*map(_described, parts)]} if parts else {})

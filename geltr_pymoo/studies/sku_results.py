@@ -79,7 +79,7 @@ class PlanResult(SkuResult):
 
 @dataclass(frozen=True, repr=False)
 class BacktestResult(SkuResult):
-    """`summary` has one row a SKU and policy; `service` one a policy, SKU, day and warehouse. `dispatch` is `policy`'s."""
+    """`dispatch` is that of `policy`. `summary` has a row a SKU and policy, and `service` adds day and warehouse."""
 
     service: pd.DataFrame
 

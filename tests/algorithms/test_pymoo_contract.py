@@ -35,7 +35,8 @@ def _progress_bar_output():
 
 def test_one_seed_gives_one_result_in_any_process(pair):
     problem, kind = pair
-    program = "import pickle, sys; from pymoo.optimize import minimize; print(minimize(*pickle.load(sys.stdin.buffer), seed=5).X.tolist())"
+    program = "import pickle, sys; from pymoo.optimize import minimize\n"
+    program += "print(minimize(*pickle.load(sys.stdin.buffer), seed=5).X.tolist())"
     done = subprocess.run(
         [sys.executable, "-c", program], input=pickle.dumps((problem, kind(), BUDGET)), capture_output=True
     )

@@ -21,7 +21,8 @@ MEALPY = """
 import sys, time
 from mealpy import WOA, FloatVar
 genes = int(sys.argv[1])
-problem = {"obj_func": lambda x: x[0], "bounds": FloatVar(lb=[0] * genes, ub=[200] * genes), "minmax": "min", "log_to": None}
+bounds = FloatVar(lb=[0] * genes, ub=[200] * genes)
+problem = {"obj_func": lambda x: x[0], "bounds": bounds, "minmax": "min", "log_to": None}
 started = time.perf_counter()
 WOA.OriginalWOA(epoch=1000, pop_size=30).solve(problem, seed=1)
 print(time.perf_counter() - started)
@@ -57,7 +58,9 @@ def race(size, most, least):
     print(f"{size} FDCs: GELTR-WOA {ours:.2f} s, idle {idle:.2f} s")
     report("  times the idle algorithm's time", ours / idle, at_most=most)
     if len(sys.argv) > 1:
-        mealpy = float(subprocess.check_output([sys.argv[1], "-c", MEALPY, str(problem.n_var)]))
+        mealpy = median(
+            float(subprocess.check_output([sys.argv[1], "-c", MEALPY, str(problem.n_var)])) for _ in range(3)
+        )
         report(f"  times as fast as mealpy ({mealpy:.1f} s)", mealpy / ours, at_least=least)
 
 

@@ -106,7 +106,8 @@ def test_compare_and_sweep_print_and_export(geltr, tmp_path):
         p.name for p in (tmp_path / "c").iterdir()
     }
     geltr(
-        "sweep paper-6 -p shortage_cost --values 1:2:0.5 --with-and-without-lateral -a order-up-to --runs 1 --bound lp -j 1 --out s"
+        "sweep paper-6 -p shortage_cost --values 1:2:0.5 --with-and-without-lateral "
+        "-a order-up-to --runs 1 --bound lp -j 1 --out s"
     )
     assert pd.read_csv("s/runs.csv")["value"].tolist() == [1, 1, 1.5, 1.5, 2, 2] and (tmp_path / "s/sweep.png").exists()
 

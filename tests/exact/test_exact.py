@@ -47,12 +47,26 @@ def tiny(seed):
         return rng.integers(0, most + 1, shape)
 
     return Instance(
-        demand=whole(4, 2, 2), forecast=whole(8, 2, 2) / 2, rdc_demand=whole(3, 2), rdc_forecast=whole(5, 2) / 2, supply=whole(4, 2),
-        initial_stock=whole(3, 2), rdc_initial_stock=whole(5), capacity=3 + whole(3, 2) / 2, rdc_capacity=5 + whole(3),
-        abandon_rate=rng.choice([0, 0.3, 0.5, 1], 2), distance=whole(9, 2), dispatch_limit=rng.choice([1.5, 2], 2),
-        lateral_limit=rng.choice([0, 1, 2.5], (2, 2)), lateral_cost=rng.random((2, 2)), emergency_cost=5 * rng.random(2),
-        shortage_cost=3, transport_cost=0.1, holding_cost=rng.random(2), rdc_holding_cost=rng.random(),
-    )  # fmt: skip
+        demand=whole(4, 2, 2),
+        forecast=whole(8, 2, 2) / 2,
+        rdc_demand=whole(3, 2),
+        rdc_forecast=whole(5, 2) / 2,
+        supply=whole(4, 2),
+        initial_stock=whole(3, 2),
+        rdc_initial_stock=whole(5),
+        capacity=3 + whole(3, 2) / 2,
+        rdc_capacity=5 + whole(3),
+        abandon_rate=rng.choice([0, 0.3, 0.5, 1], 2),
+        distance=whole(9, 2),
+        dispatch_limit=rng.choice([1.5, 2], 2),
+        lateral_limit=rng.choice([0, 1, 2.5], (2, 2)),
+        lateral_cost=rng.random((2, 2)),
+        emergency_cost=5 * rng.random(2),
+        shortage_cost=3,
+        transport_cost=0.1,
+        holding_cost=rng.random(2),
+        rdc_holding_cost=rng.random(),
+    )
 
 
 def brute_force(instance, rules):

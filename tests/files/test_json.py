@@ -9,9 +9,17 @@ from geltr_pymoo.files.disk import replacing
 from tests.helpers import CASES, case_instance
 
 RICH = generate(3, days=3, lanes=1).replace(
-    name="rich", names=("西安", "=1+1", "A"), rdc_name="Hub", sku="007", first_day=date(2026, 2, 27), capacity=[np.inf, 900, 900],
-    demand=[[1 / 3, 2, 3], [4, 5, 6], [np.nan] * 3], rdc_demand=[1, 2, np.nan], forecast_sd=2.5, rdc_forecast_sd=[1, np.nan, 3],
-)  # fmt: skip
+    name="rich",
+    names=("西安", "=1+1", "A"),
+    rdc_name="Hub",
+    sku="007",
+    first_day=date(2026, 2, 27),
+    capacity=[np.inf, 900, 900],
+    demand=[[1 / 3, 2, 3], [4, 5, 6], [np.nan] * 3],
+    rdc_demand=[1, 2, np.nan],
+    forecast_sd=2.5,
+    rdc_forecast_sd=[1, np.nan, 3],
+)
 
 
 @pytest.mark.parametrize("name", ["rich.json", "rich", "rich.xlsx"])

@@ -11,7 +11,8 @@ from geltr_pymoo.files.tables.days import parse_day
 from geltr_pymoo.files.tables.numbers import parse_number
 
 CLEAN = {
-    "warehouses": """warehouse,role,initial_stock,capacity,holding_cost,abandon_rate,distance,dispatch_limit,emergency_cost
+    "warehouses": """\
+warehouse,role,initial_stock,capacity,holding_cost,abandon_rate,distance,dispatch_limit,emergency_cost
 Hub,rdc,1200,,0.2,,,,
 East,fdc,10,100,0.3,0.1,5,200,1.5
 West,fdc,20,100,0.25,0.07,8,,2
@@ -109,9 +110,23 @@ def test_gbk_and_windows_1252_are_told_apart_from_one_name(encoding, text):
 
 @pytest.mark.parametrize(
     "cell",
-    ["2026-03-05", "2026/3/5", "2026.03.05", "20260305", 20260305, "2026年3月5日", "05.03.2026", "5 Mar 2026", "05-Mar-26", "March 5th, 2026",
-     "Thu, 5 March 2026", "2026-03-05 00:00:00", "2026-03-05T00:00:00Z", datetime(2026, 3, 5)],
-)  # fmt: skip
+    [
+        "2026-03-05",
+        "2026/3/5",
+        "2026.03.05",
+        "20260305",
+        20260305,
+        "2026年3月5日",
+        "05.03.2026",
+        "5 Mar 2026",
+        "05-Mar-26",
+        "March 5th, 2026",
+        "Thu, 5 March 2026",
+        "2026-03-05 00:00:00",
+        "2026-03-05T00:00:00Z",
+        datetime(2026, 3, 5),
+    ],
+)
 def test_date_spellings(cell):
     assert parse_day(cell, None) == date(2026, 3, 5)
 
@@ -128,6 +143,11 @@ def test_number_spellings(cell):
 def test_what_is_not_a_number_is_refused(cell):
     with pytest.raises(InputError, match="not a number"):
         parse_number(cell, ".")
+
+
+def test_one_stray_byte_does_not_garble_a_utf8_file():
+    with pytest.raises(InputError, match="line 2"):
+        decode("Zürich\n".encode() + b"\xe9,1\n")
 
 
 def test_a_day_and_month_that_could_be_swapped_need_a_hint(saved):

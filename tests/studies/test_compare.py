@@ -15,7 +15,13 @@ from tests.helpers import ROOT, overflowing
 
 SMALL = generate(3, days=3, seed=1)
 QUICK = {"runs": 2, "termination": ("n_eval", 150), "progress": False, "bound": "lp"}
-VARIANT = "from geltr_pymoo import GELTRWOA\nclass Mine(GELTRWOA):\n    def schedule(self, progress):\n        return {}\nalgorithm = Mine()\n"
+VARIANT = """
+from geltr_pymoo import GELTRWOA
+class Mine(GELTRWOA):
+    def schedule(self, progress):
+        return {}
+algorithm = Mine()
+"""
 
 
 def without_time(rows):

@@ -49,7 +49,8 @@ def parse_number(cell: Any, decimal: str | None) -> float:
         raise InputError(f"is {cell!r:.40}, which is not a number")
     if len(set(readings.values())) > 1 and decimal is None:
         raise InputError(
-            f"is {cell!r}, which could be {readings['.']:g} or {readings[',']:g}; say which with --decimal . or --decimal ,"
+            f"is {cell!r}, which could be {readings['.']:g} or {readings[',']:g}; "
+            "say which with --decimal . or --decimal ,"
         )
     value = readings.get(decimal or "", next(iter(readings.values())))
     return value if divisor == 1 else float(f"{value / divisor:.15g}")  # 7% is 0.07, not a hair off
