@@ -49,8 +49,13 @@ def styled(draw: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]
 
     @wraps(draw)
     def wrapper(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Returned:
-        with mpl.rc_context({"font.family": [*mpl.rcParams["font.family"], *_installed_cjk_fonts()]}):
+        # Not rc_context: it would also undo what a notebook's first figure switches on, and later ones would not show.
+        fonts = mpl.rcParams["font.family"]
+        mpl.rcParams["font.family"] = [*fonts, *_installed_cjk_fonts()]
+        try:
             return draw(*args, **kwargs)
+        finally:
+            mpl.rcParams["font.family"] = fonts
 
     return wrapper
 

@@ -7,6 +7,7 @@ from matplotlib import pyplot
 from pymoo.optimize import minimize
 
 from geltr_pymoo import GELTRWOA, InventoryProblem, Rules, backtest, compare, contender, generate, plan, plots, sweep
+from geltr_pymoo.plots.style import styled
 
 QUICK = {"runs": 2, "termination": ("n_eval", 150), "progress": False, "bound": "lp", "jobs": 1}
 NAMES = ("=cmd|'/c calc'!A1", "<script>alert(1)</script>", r"_$\frac$")
@@ -72,3 +73,12 @@ def test_names_stay_text_in_csv_workbook_and_page(tmp_path, run):
     page = (tmp_path / "report.html").read_text()
     assert "&lt;script&gt;alert(1)" in page and "<script>alert" not in page
     assert set(re.findall(r'(?:src|href)="(\w+)', page)) == {"data"}
+
+
+def test_drawing_leaves_the_fonts_as_they_were_and_a_notebooks_display_switched_on():
+    """A notebook turns matplotlib interactive while the first figure is made."""
+    fonts = list(pyplot.rcParams["font.family"])
+    with pyplot.ioff():
+        styled(pyplot.ion)()
+        assert pyplot.isinteractive()
+    assert pyplot.rcParams["font.family"] == fonts
