@@ -20,6 +20,9 @@ class Batch(Population):
             part.genes = self.genes  # the evaluator indexes a generation before it evaluates it
         return part
 
+    def __iter__(self) -> Any:
+        return iter(self.tolist()) if self.ndim == 1 else super().__iter__()
+
     def set(self, *args: Any, **kwargs: Any) -> Any:
         key, values = args if len(args) == 2 and not kwargs else (None, None)
         if key in ("n_gen", "n_iter") and isinstance(values, int):

@@ -7,7 +7,7 @@ from pymoo.core.population import Population
 from pymoo.core.repair import Repair
 from pymoo.operators.sampling.rnd import FloatRandomSampling
 
-from ..model.errors import require_choice, require_count, require_number
+from ..model.errors import InputError, require_choice, require_count, require_number
 from ..model.fields import Array
 from ..problems.base import NetworkProblem
 from ..repairs.base import InventoryRepair
@@ -15,7 +15,7 @@ from ..repairs.lateral import GreedyLateralRepair
 from ..repairs.preventive import PreventiveRepair
 from .base import BestSoFarAlgorithm, budget_spent
 from .batch import new_population
-from .whale_moves import encircle_or_search, spiral
+from .whale_moves import move_on_spirals, move_straight, spiral_reach
 
 
 class WOA(BestSoFarAlgorithm):
@@ -74,17 +74,19 @@ class WOA(BestSoFarAlgorithm):
 
     def move(self, X: Array, best: Array) -> Array:
         """The whales' next positions, before clipping and repair."""
+        X, best = np.require(X, float, ["C", "W"]), np.require(best, float, ["C", "W"])
+        if best.shape != X.shape[1:]:
+            raise InputError(f"the whales have shape {X.shape}, but the best one has {best.shape}")
         rng, moved = self.random_state, np.empty_like(X)
         spirals = rng.random(len(X)) < self.spiral_probability
 
-        whales = X[spirals]
-        turn = rng.uniform(-1, 1, (len(whales), 1))
-        moved[spirals] = spiral(whales, best, whales if self.spiral == "printed" else best, self.b, turn)
+        whales = spirals.nonzero()[0]
+        reach = spiral_reach(self.b, turn=rng.uniform(-1, 1, len(whales)))
+        move_on_spirals(X, whales, best, self.spiral == "original", reach, moved)
 
-        whales = X[~spirals]
-        others = X[rng.integers(len(X), size=len(whales))]
-        r1, r2 = rng.random((2, *whales.shape))
-        moved[~spirals] = encircle_or_search(whales, best, others, A=2 * self.a * r1 - self.a, C=2 * r2)
+        whales = (~spirals).nonzero()[0]
+        others = rng.integers(len(X), size=len(whales))
+        move_straight(X, whales, others, best, float(self.a), rng.random((2, len(whales), len(best))), moved)
         return moved
 
     def _initialize_infill(self) -> Population:

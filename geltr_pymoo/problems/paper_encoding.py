@@ -50,6 +50,11 @@ def first_lateral_gene(net: Network, t: int) -> int:
 
 
 @step
+def clear_flows(net: Network, genes: Array, t: int) -> None:
+    genes[first_lateral_gene(net, t) : first_lateral_gene(net, t + 1)] = 0.0
+
+
+@step
 def add_flow(net: Network, genes: Array, t: int, source: int, sink: int, amount: float) -> None:
     k, j = min(source, sink), max(source, sink)
     pair = k * (2 * len(net.capacity) - k - 1) // 2 + j - k - 1

@@ -20,7 +20,7 @@ from ..model.network import Network
 from ..model.rules import EPS
 from ..model.state import Day
 from ..model.targets import room_for, round_dispatch, scale_dispatch
-from ..problems.paper_encoding import add_flow, read_dispatch, transship_as_given
+from ..problems.paper_encoding import add_flow, clear_flows, read_dispatch, transship_as_given
 
 
 class Population(NamedTuple):
@@ -30,7 +30,6 @@ class Population(NamedTuple):
 
 @kernel
 def repair_population(net: Network, day: Day, population: Population, rule: int) -> None:
-    """Unless the rule is GIVEN, the lateral genes must come in as zeros."""
     for row in range(len(population.genes)):
         genes = population.genes[row]
         for t in range(len(net.supply)):
@@ -39,6 +38,7 @@ def repair_population(net: Network, day: Day, population: Population, rule: int)
                 transship_as_given(net, day, genes, t)
             else:
                 apply_rule(net, day, rule)
+                clear_flows(net, genes, t)
                 for move in range(day.n_moves[0]):
                     add_flow(net, genes, t, day.move_source[move], day.move_sink[move], day.move_amount[move])
             fulfil_from_rdc(net, day)
@@ -54,6 +54,7 @@ def play_morning(net: Network, day: Day, population: Population, row: int, t: in
 @kernel
 def play_evening(net: Network, day: Day, genes: Array, t: int, flows: Array) -> None:
     """The steps after a lateral rule written in Python, which chose the (n, n) `flows`."""
+    clear_flows(net, genes, t)
     for k in range(len(flows)):
         for j in range(len(flows)):
             if flows[k, j] > 0:

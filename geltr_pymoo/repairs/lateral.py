@@ -26,7 +26,6 @@ class LateralRepair(InventoryRepair):
 
     def rewrite(self, problem: NetworkProblem, population: Population) -> None:
         net, day = problem.network, new_day(problem.network)
-        population.genes[:, problem.instance.demand.size :] = 0
         compiled_rule = _COMPILED.get(getattr(self.transship, "__func__", None))
         if compiled_rule is not None:
             repair_population(net, day, population, compiled_rule)

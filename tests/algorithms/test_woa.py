@@ -9,24 +9,24 @@ from pymoo.problems import get_problem
 from pymoo.termination.default import DefaultSingleObjectiveTermination
 
 from geltr_pymoo import GELTRWOA, WOA, GreedyLateralRepair, InputError, InventoryProblem, PreventiveRepair, generate
-from geltr_pymoo.algorithms.whale_moves import encircle_or_search, spiral
+from geltr_pymoo.algorithms.whale_moves import encircle_or_search, spiral, spiral_reach
 
-X, BEST, OTHER = np.array([[1.0, 5.0]]), np.array([2.0, 3.0]), np.array([[7.0, -4.0]])
+X, BEST = np.array([[1.0, 5.0]]), np.array([2.0, 3.0])
 
 
 def test_encircling_follows_equations_19_and_20():
-    moved = encircle_or_search(X, BEST, OTHER, A=np.array([[0.5, -0.25]]), C=np.array([[1.5, 1.0]]))
-    assert moved.tolist() == [[2 - 0.5 * abs(1.5 * 2 - 1), 3 + 0.25 * abs(3 - 5)]]
+    assert encircle_or_search(x=1, best=2, other=7, A=0.5, C=1.5) == 2 - 0.5 * abs(1.5 * 2 - 1)
+    assert encircle_or_search(x=5, best=3, other=-4, A=-0.25, C=1) == 3 + 0.25 * abs(3 - 5)
 
 
 def test_searching_follows_equations_23_and_24_from_an_a_of_one():
-    moved = encircle_or_search(X, BEST, OTHER, A=np.array([[1.0, -1.5]]), C=np.array([[0.5, 2.0]]))
-    assert moved.tolist() == [[7 - abs(0.5 * 7 - 1), -4 + 1.5 * abs(2 * -4 - 5)]]
+    assert encircle_or_search(x=1, best=2, other=7, A=1, C=0.5) == 7 - abs(0.5 * 7 - 1)
+    assert encircle_or_search(x=5, best=3, other=-4, A=-1.5, C=2) == -4 + 1.5 * abs(2 * -4 - 5)
 
 
 def test_the_spiral_follows_equations_25_and_26():
     factor = exp(2 * 0.4) * cos(2 * pi * 0.4)
-    assert spiral(X, BEST, X, 2, np.array([[0.4]]))[0] == pytest.approx([1 + factor, 5 + 2 * factor])
+    assert spiral(x=5, best=3, centre=5, reach=spiral_reach(b=2, turn=0.4)) == pytest.approx(5 + 2 * factor)
 
 
 @pytest.mark.parametrize(("form", "centre"), [("printed", X), ("original", BEST)])
