@@ -9,11 +9,10 @@ from ..model.network import Network
 from ..model.rules import EPS
 from .target_balance import balance, spare_budget
 from .target_draft import Draft, Incumbent, pick, set_target, start_draft, uniform
-from .target_partners import hub_for, regret
+from .target_partners import cheap_neighbour, hub_for, regret
 
-MOVES = TO_DEMAND, EMPTY, NUDGE, EDGE, TRIM, USE_SLACK, FEED_HUB, SEND_EARLY, SHIFT, RESET_FDC, RESET_DAY, EDGES = (
-    range(12)
-)
+MOVES = range(13)
+TO_DEMAND, EMPTY, NUDGE, EDGE, TRIM, USE_SLACK, FEED_HUB, SEND_EARLY, SHIFT, RELAY, RESET_FDC, RESET_DAY, EDGES = MOVES
 _HAIR = 1e-4  # how far a shortage stays inside a rounding edge
 _ATTEMPTS = 12
 
@@ -48,6 +47,8 @@ def _move(net: Network, base: Incumbent, draft: Draft, move: int) -> bool:
         return _send_early(net, base, draft, t, j)
     if move == SHIFT:
         return _shift(net, base, draft, t, j)
+    if move == RELAY:
+        return _relay(net, base, draft, t, j)
     if move >= RESET_FDC:
         return _reset_many(net, base, draft, t, j, move)
     level = _level(base, t, j)
@@ -188,6 +189,28 @@ def _shift(net: Network, base: Incumbent, draft: Draft, t: int, j: int) -> bool:
     if amount <= EPS or (k == j and day == t) or not _change(net, base, draft, day, k, _level(base, day, k) + amount):
         return False
     set_target(draft, t, j, _level(base, t, j) - amount)
+    return True
+
+
+@step
+def _relay(net: Network, base: Incumbent, draft: Draft, t: int, j: int) -> bool:
+    """Serve FDC j on day t from a neighbour, which is stocked on the last day when its dispatch limit allows."""
+    hub, first = cheap_neighbour(net, draft, j), t
+    if hub < 0:
+        return False
+    while first > 0 and base.dispatch[first, hub] > net.dispatch_limit[hub] - 1:
+        first -= 1
+    waits, demand = 1 - net.abandon_rate[j], net.demand[0, t, j]
+    amount = min(net.dispatch_limit[hub] - base.dispatch[first, hub], net.lateral_limit[hub, j])
+    amount = min(amount, base.unserved[t, j] + waits * base.dispatch[t, j])
+    amount = np.floor(amount if uniform(draft) < 0.6 else amount * uniform(draft))
+    if amount < 1:
+        return False
+    for day in range(first, t + 1):
+        set_target(draft, day, hub, max(_level(base, day, hub), net.demand[0, day, hub]) + amount)
+    if amount > base.unserved[t, j]:  # send j less, so that enough customers wait there
+        waiting = who_wait(net.abandon_rate[j], max(demand - _level(base, t, j), 0.0)) + amount - base.unserved[t, j]
+        _change(net, base, draft, t, j, demand - (waiting + 1) / waits + _HAIR)
     return True
 
 

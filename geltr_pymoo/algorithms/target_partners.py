@@ -64,6 +64,22 @@ def partner(net: Network, base: Incumbent, draft: Draft, t: int, receives: bool,
 
 
 @step
+def _cost_through(net: Network, hub: int, sink: int) -> float:
+    return net.transport_cost * net.distance[hub] + net.lateral_cost[hub, sink]
+
+
+@step
+def cheap_neighbour(net: Network, draft: Draft, sink: int) -> int:
+    """An FDC through which stock reaches `sink` cheaply, whether or not it has room today; -1 if there is none."""
+    chosen, least = -1, np.inf
+    for k in net.lane_source[net.lane_start[sink] : net.lane_start[sink + 1]]:
+        cost = _cost_through(net, k, sink) * (1 + 0.5 * uniform(draft))
+        if cost < least:
+            chosen, least = k, cost
+    return chosen
+
+
+@step
 def hub_for(net: Network, base: Incumbent, draft: Draft, t: int, sink: int) -> int:
     """An FDC that could be sent more, to pass on to those who wait at `sink`; -1 if there is none."""
     chosen, least, style = -1, np.inf, uniform(draft)
@@ -71,7 +87,7 @@ def hub_for(net: Network, base: Incumbent, draft: Draft, t: int, sink: int) -> i
         surplus = expected_surplus(net, base, draft, t, k)
         if surplus < -EPS or room_left(net, base, draft, t, k) < 1:
             continue
-        cost = net.transport_cost * net.distance[k] + net.lateral_cost[k, sink]
+        cost = _cost_through(net, k, sink)
         if style < 0.4:
             cost *= 1 + 0.5 * uniform(draft)
         elif style < 0.7 and surplus > EPS and expected_dispatch(net, base, draft, t, k) > 0:

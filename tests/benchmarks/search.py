@@ -12,7 +12,7 @@ from tests.benchmarks.instances import mixed
 from tests.benchmarks.measure import report
 from tests.helpers import case_instance
 
-FRESH_SEEDS = range(100, 110)  # the search was developed on 0 to 19
+FRESH_SEEDS = range(200, 210)  # the search was developed on 0 to 19 and 100 to 109
 PROOF_SECONDS = 45
 
 
