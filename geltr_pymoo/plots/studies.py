@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, NullFormatter
+from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
 from ..model.errors import InputError
 from ..model.rules import COST_GROUPS
@@ -141,8 +141,10 @@ def _has_gaps(runs: pd.DataFrame) -> bool:
 def _logarithmic(ax: Axes, which: str) -> None:
     ax.set(**{f"{which}scale": "log"})
     axis, (low, high) = getattr(ax, f"{which}axis"), getattr(ax, f"get_{which}lim")()
+    # Powers of ten alone would leave a narrow range with one label, or none.
+    axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]) if high < 8 * low else LogLocator(subs=(1, 2, 5)))
     axis.set_major_formatter("{x:g}")
-    axis.set_minor_formatter("{x:g}" if high < 8 * low else NullFormatter())
+    axis.set_minor_locator(NullLocator())
 
 
 def _best_at(grid: np.ndarray, trace: list[Any], final: float) -> np.ndarray:
