@@ -123,7 +123,7 @@ def check(
         raise InputError("give a plan, or an instance and then a plan")
     *other, stored = files
     instance = read(other[0], sku, date_order=date_order, decimal=decimal, encoding=encoding) if other else None
-    plan = read_plan(Path(stored) / "plan.json" if Path(stored).is_dir() else stored, instance)
+    plan = read_plan(Path(stored) / "plan.json" if Path(stored).is_dir() else stored, instance, encoding=encoding)
     print(plan.summary(most_violations=None))
     if not plan.feasible:
         raise Exit(1)

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import warnings
 
 from ..model.errors import InputError
 
@@ -22,11 +23,17 @@ def decode(data: bytes, encoding: str | None = None) -> str:
         return _cleaned(text)
     chosen = marked or encoding or _code_page(data)
     try:
-        return _cleaned(data.decode(chosen))
+        text = _cleaned(data.decode(chosen))
     except LookupError:
         raise InputError(f"there is no encoding named {chosen!r}") from None
     except UnicodeError:
         raise InputError(f"the file is not valid {chosen} text; it may be cut short") from None
+    if not marked and not encoding:  # Korean or Cyrillic bytes can be valid GBK too
+        guess = "GBK" if chosen == "gb18030" else "Windows-1252"
+        warnings.warn(
+            f"text that is not Unicode was read as {guess}; if names look wrong, give --encoding", stacklevel=1
+        )
+    return text
 
 
 def _cleaned(text: str) -> str:

@@ -32,6 +32,8 @@ def from_document(document: Any) -> Instance:
     for name, field in FIELDS.items():
         if field.most == np.inf:
             values[name] = _null_as_no_limit(values[name], len(field.axes))
+    if isinstance(values.get("first_day"), float) and values["first_day"].is_integer():
+        values["first_day"] = int(values["first_day"])
     if isinstance(values.get("first_day"), str):
         try:
             values["first_day"] = date.fromisoformat(values["first_day"])

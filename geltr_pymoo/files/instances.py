@@ -64,7 +64,7 @@ def read_skus(
     elif suffix in (".csv", ".tsv", ".xls", ".ods", ".xlsb"):
         raise InputError(f"{path}: give the folder that holds all the CSV tables, or one workbook saved as .xlsx")
     else:
-        document = read_json(source)
+        document = read_json(source, encoding)
         with blaming(path):
             found = Skus([from_document(document)], {})
     return found if skus is None else _chosen(found, [skus] if isinstance(skus, str) else list(skus), path)

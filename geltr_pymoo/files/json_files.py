@@ -11,10 +11,10 @@ from .decoding import decode
 from .disk import PathLike, blaming, read_bytes, write_text
 
 
-def read_json(path: Path) -> Any:
+def read_json(path: Path, encoding: str | None = None) -> Any:
     data = read_bytes(path)
     with blaming(path):
-        text = decode(data)
+        text = decode(data, encoding)
         if not text.strip():
             raise InputError("the file is empty")
         try:

@@ -35,9 +35,9 @@ def write_plan(plan: Plan, path: PathLike, *, bound: float | None = None) -> Non
     write_json(path, document)
 
 
-def read_plan(path: PathLike, instance: Instance | None = None) -> Plan:
+def read_plan(path: PathLike, instance: Instance | None = None, *, encoding: str | None = None) -> Plan:
     """Simulate a stored plan, on the instance stored with it or on another."""
-    return plan_from_document(read_json(Path(path)), path, instance)
+    return plan_from_document(read_json(Path(path), encoding), path, instance)
 
 
 def plan_from_document(document: Any, source: PathLike, instance: Instance | None = None) -> Plan:

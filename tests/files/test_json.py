@@ -81,3 +81,22 @@ def test_a_write_that_is_cut_short_leaves_the_old_file(tmp_path):
         draft.write_text("ne")
         raise KeyboardInterrupt
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+def test_json_in_another_code_page_is_read_with_its_encoding(tmp_path):
+    instance = generate(2, days=2).replace(name="Буру Лотали")
+    write(instance, tmp_path / "instance.json")
+    write_plan(simulate(instance, np.zeros((2, 2))), tmp_path / "plan.json")
+    for path in tmp_path.iterdir():
+        path.write_bytes(json.dumps(json.loads(path.read_text("utf-8")), ensure_ascii=False).encode("cp1251"))
+    assert read(tmp_path / "instance.json", encoding="cp1251").name == "Буру Лотали"
+    assert read_plan(tmp_path / "plan.json", encoding="cp1251").instance.name == "Буру Лотали"
+    with pytest.warns(UserWarning, match="read as GBK; if names look wrong, give --encoding"):
+        read(tmp_path / "instance.json")
+
+
+def test_a_first_day_saved_with_a_decimal_point_is_that_day(tmp_path):
+    write(generate(2, days=2).replace(first_day=3), path := tmp_path / "instance.json")
+    path.write_text(path.read_text().replace('"first_day": 3', '"first_day": 3.0'))
+    assert '"first_day": 3.0' in path.read_text()
+    assert read(path).day_label(1) == 4

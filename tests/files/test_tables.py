@@ -90,6 +90,7 @@ def test_files_as_people_save_them_read_like_clean_ones(saved, change):
     assert read(saved(AS_PEOPLE_SAVE[change])) == read(saved())
 
 
+@pytest.mark.filterwarnings("ignore:text that is not Unicode")
 @pytest.mark.parametrize(
     ("encoding", "name"),
     [(encoding, "沈阳仓") for encoding in ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "gbk")]
@@ -105,7 +106,8 @@ def test_encodings(saved, encoding, name):
     + [("cp1252", text) for text in ("Größe", "São Paulo", "Orléans", "Århus", "MÜNCHEN", "Nord – Süd", "5 €")],
 )
 def test_gbk_and_windows_1252_are_told_apart_from_one_name(encoding, text):
-    assert decode(f"a,{text},1\n".encode(encoding)) == f"a,{text},1\n"
+    with pytest.warns(UserWarning, match="GBK" if encoding == "gbk" else "Windows-1252"):
+        assert decode(f"a,{text},1\n".encode(encoding)) == f"a,{text},1\n"
 
 
 @pytest.mark.parametrize(
