@@ -55,6 +55,7 @@ def solve(
     with progress_display(solver.name, progress) as report, blaming(instance):
         report(0, "starting; the first run after an install compiles")
         solver.warm_up(data, rules)
+        report(0, "solving")
 
         def watch(share: float, cost: float | None) -> None:
             report(share, "" if cost is None else f"best {cost:,.2f}")

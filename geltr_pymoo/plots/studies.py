@@ -84,7 +84,8 @@ def plot_sweep(runs: pd.DataFrame, measure: str = "cost", ax: Axes | None = None
         else _UNITS.get(parameter, _PER_UNIT if "cost" in parameter else "units")
     )
     label = f"{measure.capitalize()} cost ({MONEY})" if measure in COST_GROUPS else _MEASURES.get(measure, measure)
-    ax = prepared(ax, f"{parameter.replace('_', ' ').capitalize()} ({unit})", label)
+    swept = parameter.replace("_", " ").replace("rdc", "RDC")
+    ax = prepared(ax, f"{swept[0].upper()}{swept[1:]} ({unit})", label)
     for name, rows, style in _series(runs):
         values = rows[list(COST_GROUPS.get(measure, [measure]))].sum(axis=1).groupby(rows["value"])
         ax.plot(values.mean(), label=name, marker=".", markersize=4, **style)
@@ -102,7 +103,7 @@ def plot_sweep_panels(runs: pd.DataFrame, figure: Figure | None = None) -> Figur
         figure = pyplot.figure(figsize=(14, 7), layout="constrained")
     for measure, ax in zip(_PANELS, figure.subplots(2, 4).flat):
         plot_sweep(runs, measure, ax)
-        ax.set_xlabel(ax.get_xlabel().replace(" (", "\n("))
+        ax.set(xlabel=ax.get_xlabel().replace(" (", "\n("), ylabel=ax.get_ylabel().replace(" (", "\n("))
         if legend := ax.get_legend():
             legend.remove()
     figure.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=4, frameon=False)

@@ -112,7 +112,8 @@ def _on_cores(tasks: list[Task], jobs: int) -> Iterator[tuple[str, Result]]:
     from joblib import Parallel, delayed
 
     calls = (delayed(_execute_packed)(*_packed(task), os.getpid()) for task in tasks)
-    yield from Parallel(n_jobs=jobs, return_as="generator_unordered", batch_size=1, pre_dispatch="4*n_jobs")(calls)
+    # No more tasks than loky's queue holds: on Ctrl-C, any beyond it make loky print a KeyError.
+    yield from Parallel(n_jobs=jobs, return_as="generator_unordered", batch_size=1, pre_dispatch="3*n_jobs")(calls)
 
 
 def _on_dask(tasks: list[Task], scheduler: str) -> Iterator[tuple[str, Result]]:
