@@ -11,6 +11,7 @@ from .state import Day
 GIVEN, GREEDY, LARGEST_SURPLUS = range(3)
 RULES = {"greedy": GREEDY, "largest-surplus": LARGEST_SURPLUS}
 _MOST_RANKED = 64
+_MOST_SCANNED = 32
 
 
 @step
@@ -21,7 +22,7 @@ def apply_rule(net: Network, day: Day, rule: int) -> None:
         donors += day.surplus[j] > SLIVER
     if donors == 0 or len(net.lane_source) == 0:
         return
-    for place in range(_queue_short_fdcs(day)):
+    for place in range(_queue_short_fdcs(net, day)):
         sink = day.queue[place]
         donors -= _draw_cheapest(net, day, sink) if rule == GREEDY else _draw_largest(net, day, sink)
         if donors == 0:
@@ -100,13 +101,15 @@ def _still_waiting(day: Day, j: int) -> float:
 
 
 @step
-def _queue_short_fdcs(day: Day) -> int:
+def _queue_short_fdcs(net: Network, day: Day) -> int:
     """Fill `day.queue` by falling shortage, ties by index. numba's own sorts allocate."""
     length = 0
     for j in range(len(day.stock)):
         day.queue[length] = day.unsorted[length] = j
         day.unsorted_shortage[length] = day.shortage[j]
         length += day.waiting[j] > 0
+    if length > _MOST_RANKED:
+        length = _drop_those_without_donor(net, day, length)
     if length > _MOST_RANKED:
         _shell_sort(day, length)
         return length
@@ -118,6 +121,22 @@ def _queue_short_fdcs(day: Day) -> int:
             ahead += (theirs > shortage) | ((theirs == shortage) & (np.int64(other) < own))
         day.queue[ahead] = day.unsorted[own]
     return length
+
+
+@step
+def _drop_those_without_donor(net: Network, day: Day, length: int) -> int:
+    """On a large, sparse network that is short of stock, sorting them would take longer than the rest of the day."""
+    kept = 0
+    for place in range(length):
+        sink = day.queue[place]
+        first, stop = net.lane_start[sink], net.lane_start[sink + 1]
+        may_draw = stop - first > _MOST_SCANNED
+        for lane in range(first, first if may_draw else stop):
+            may_draw |= day.surplus[net.lane_source[lane]] > SLIVER
+        day.queue[kept] = day.unsorted[kept] = sink
+        day.unsorted_shortage[kept] = day.shortage[sink]
+        kept += may_draw
+    return kept
 
 
 @step

@@ -58,6 +58,18 @@ def test_a_rule_in_python_combines_as_the_compiled_one_does(setting, rule):
     assert in_python == pytest.approx(compiled, abs=1e-7)
 
 
+@pytest.mark.parametrize("rule", [GreedyInPython, LargestInPython])
+@pytest.mark.parametrize(("lanes", "donors"), [(3, 8), (10, 40), (None, 20)])
+def test_the_compiled_rules_keep_their_order_with_over_a_hundred_short_fdcs(rule, lanes, donors):
+    instance = generate(160, days=1, seed=3, lanes=lanes)
+    stock = np.where(np.arange(160) < donors, instance.capacity, 0)
+    problem = InventoryProblem(instance.replace(initial_stock=stock))
+    nothing_sent = np.zeros(problem.n_var)
+    in_python, compiled = (repaired(kind(), problem, nothing_sent) for kind in (rule, rule.__base__))
+    assert np.count_nonzero(compiled) >= donors
+    assert np.allclose(in_python, compiled)
+
+
 @pytest.mark.parametrize("expected", CASES["ordinary-6"]["plans"])
 def test_a_lateral_repair_alone_keeps_the_dispatch_and_discards_the_flows(expected):
     problem = InventoryProblem(case_instance("ordinary-6"), Rules(**expected["rules"]))
