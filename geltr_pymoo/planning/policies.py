@@ -4,6 +4,7 @@ import copy
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from math import ceil
 from typing import Any
 
 import numpy as np
@@ -75,8 +76,11 @@ class Morning:
 
 def scenarios(morning: Morning) -> Array:
     problem, settings = morning.problem, morning.settings
-    budget = ("n_eval", settings.evaluations or _EVALUATIONS_PER_TARGET * max(problem.n_var, 20))
-    algorithm = copy.deepcopy(settings.algorithm) or ScenarioSearch()
+    evaluations = settings.evaluations or _EVALUATIONS_PER_TARGET * max(problem.n_var, 20)
+    algorithm, budget = copy.deepcopy(settings.algorithm), ("n_eval", evaluations)
+    if algorithm is None:
+        algorithm = ScenarioSearch()
+        budget = ("n_gen", ceil(evaluations / algorithm.pop_size))  # the repeats that it skips are time saved
     return minimize(problem, algorithm, budget, copy_algorithm=False, seed=settings.seed).algorithm.opt[0].X
 
 

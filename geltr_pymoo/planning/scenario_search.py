@@ -1,5 +1,6 @@
 """The planner's default solver for ScenarioProblem."""
 
+from hashlib import sha1
 from typing import Any
 
 import numpy as np
@@ -28,14 +29,22 @@ class ScenarioSearch(BestSoFarAlgorithm):
         forecast = problem.instance.forecast
         self._scale = np.maximum(problem.error[:, :-1], 0.02 * forecast)
         self._helped = np.empty((0, *forecast.shape))
-        return new_population(np.vstack([problem.safety_targets(SAFETY_FACTORS), problem.xl, problem.xu]))
+        self._tried: set[bytes] = set()
+        return self._untried(np.vstack([problem.safety_targets(SAFETY_FACTORS), problem.xl, problem.xu]))
 
     def _infill(self) -> Population:
         self._centre, helped = self.opt[0], self._helped
         merged = [_first_nonzero(helped[:count]) for count in (1, *_MERGES) if count < 2 * len(helped)]
         steps = np.concatenate([np.reshape(merged, (-1, *self._scale.shape)), self._steps(self.pop_size - len(merged))])
         X = self._centre.X + steps.reshape(len(steps), -1)
-        return new_population(np.clip(X, self.problem.xl, self.problem.xu))
+        return self._untried(np.clip(X, self.problem.xl, self.problem.xu))
+
+    def _untried(self, X: Array) -> Population:
+        """With whole units many steps come up again, and cannot help. One row is always kept, so that a run ends."""
+        digests = {sha1(x, usedforsecurity=False).digest(): row for row, x in enumerate(X)}
+        rows = [row for digest, row in digests.items() if digest not in self._tried]
+        self._tried.update(digests)
+        return new_population(X[rows or [0]])
 
     def _advance(self, infills: Any = None, **kwargs: Any) -> None:
         self.pop = infills

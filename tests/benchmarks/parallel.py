@@ -3,11 +3,19 @@
 python -m tests.benchmarks.parallel
 """
 
-from tests.benchmarks.measure import GELTR, report, run_command
+import subprocess
+
+from tests.benchmarks.measure import GELTR, report, timed
+
+
+def seconds(*options):
+    """Not `run_command`: watching the memory would take a share of the two cores."""
+    study = [*GELTR, "compare", "paper-6", "paper-20", "-a", "geltr-woa", "-a", "woa", "--no-progress", *options]
+    return timed(lambda: subprocess.run(study, check=True, stdout=subprocess.DEVNULL))
+
 
 if __name__ == "__main__":
-    study = [*GELTR, "compare", "paper-6", "paper-20", "-a", "geltr-woa", "-a", "woa", "--no-progress"]
-    run_command([*study, "--runs", "1", "--generations", "2", "--jobs", "1"])
-    one, two = (run_command([*study, "--runs", "20", "--jobs", jobs])[0] for jobs in "12")
+    seconds("--runs", "1", "--generations", "2", "--jobs", "1")
+    one, two = (seconds("--runs", "30", "--jobs", jobs) for jobs in "12")
     report("Seconds with one job", one, at_least=60)
     report(f"Speed-up with two ({two:.1f} s)", one / two, at_least=1.7)

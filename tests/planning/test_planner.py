@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from pymoo.algorithms.soo.nonconvex.de import DE
 
-from geltr_pymoo import InputError, Rules, backtest, generate, plan, read, read_skus, simulate
+from geltr_pymoo import InputError, Rules, ScenarioProblem, backtest, generate, plan, read, read_skus, simulate
 from geltr_pymoo.planning.policies import POLICIES, Morning, Settings
 from geltr_pymoo.planning.scenario_problem import without_future
 from tests.helpers import in_whole_units, overflowing
@@ -20,6 +20,13 @@ def test_changing_demand_from_day_t_leaves_dispatch_up_to_day_t_unchanged(policy
     before, after = (backtest(each, policy, **options, **QUICK).dispatch for each in (instance, changed))
     assert before.query("day <= @t + 1").equals(after.query("day <= @t + 1"))
     assert not before.equals(after)
+
+
+def test_the_default_search_plays_no_candidate_twice_and_keeps_to_its_budget(monkeypatch):
+    played, play = [], ScenarioProblem._play
+    monkeypatch.setattr(ScenarioProblem, "_play", lambda self, X, out: (played.extend(X.tolist()), play(self, X, out)))
+    POLICIES["scenarios"](Morning(read("example", "1042"), Settings(evaluations=200)))
+    assert 40 < len(played) == len(set(map(tuple, played))) < 200
 
 
 def test_a_backtests_costs_come_from_simulating_its_dispatch():
