@@ -4,6 +4,7 @@ import json
 import os
 import threading
 import time
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import dataclass
@@ -113,7 +114,11 @@ def _on_cores(tasks: list[Task], jobs: int) -> Iterator[tuple[str, Result]]:
 
     calls = (delayed(_execute_packed)(*_packed(task), os.getpid()) for task in tasks)
     # No more tasks than loky's queue holds: on Ctrl-C, any beyond it make loky print a KeyError.
-    yield from Parallel(n_jobs=jobs, return_as="generator_unordered", batch_size=1, pre_dispatch="3*n_jobs")(calls)
+    parallel = Parallel(n_jobs=jobs, return_as="generator_unordered", batch_size=1, pre_dispatch="3*n_jobs")
+    with warnings.catch_warnings():
+        # loky replaces a worker that grew by 300 MB, as compiling and a MILP can make it. No run is lost.
+        warnings.filterwarnings("ignore", "A worker stopped while some jobs")
+        yield from parallel(calls)
 
 
 def _on_dask(tasks: list[Task], scheduler: str) -> Iterator[tuple[str, Result]]:
