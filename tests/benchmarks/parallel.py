@@ -16,6 +16,8 @@ def seconds(*options):
 
 if __name__ == "__main__":
     seconds("--runs", "1", "--generations", "2", "--jobs", "1")
-    one, two = (seconds("--runs", "30", "--jobs", jobs) for jobs in "12")
-    report("Seconds with one job", one, at_least=60)
-    report(f"Speed-up with two ({two:.1f} s)", one / two, at_least=1.7)
+    seeds = 30
+    while (one := seconds("--runs", str(seeds), "--jobs", "1")) < 60:
+        seeds += seeds // 2
+    two = seconds("--runs", str(seeds), "--jobs", "2")
+    report(f"Speed-up on {4 * seeds} runs, from {one:.1f} s to {two:.1f} s", one / two, at_least=1.7)
