@@ -140,16 +140,18 @@ def _study(
         raise InputError(f"a study may have at most {MAX_RUNS:,} runs")
     entrant_keys, budget_key = {name: fingerprint(entrant) for name, entrant in entrants.items()}, fingerprint(budget)
 
-    tasks, rows = [], []
+    proofs, rows = [], []
+    rounds: dict[int, list[Task]] = {seed: [] for seed in seeds}
     for labels, instance, case_rules in cases:
         case_key = fingerprint(instance.fingerprint, case_rules)
         bound_key = fingerprint(case_key, instance.name, bound)
         if bound != "none":
-            tasks.append(Task(bound_key, prove_bound, (instance, case_rules, bound)))
+            proofs.append(Task(bound_key, prove_bound, (instance, case_rules, bound)))
         for name, entrant in entrants.items():
             for seed in seeds:
                 key = fingerprint(case_key, entrant_keys[name], budget_key, seed if entrant.uses_seed else None)
-                tasks.append(Task(key, run_once, (entrant, entrant_keys[name], instance, case_rules, budget, seed)))
+                arguments = entrant, entrant_keys[name], instance, case_rules, budget, seed
+                rounds[seed].append(Task(key, run_once, arguments))
                 row = {
                     **labels,
                     "rules": str(case_rules),
@@ -158,7 +160,8 @@ def _study(
                     "seed": seed,
                 }
                 rows.append((row, key, bound_key))
-    results = runner.run(tasks, "Runs")
+    # Seed by seed, so that a spell in which the machine is slow does not fall on one contender's times.
+    results = runner.run([*proofs, *(task for tasks in rounds.values() for task in tasks)], "Runs")
 
     frame = pd.DataFrame([row | _measures(results[key], results.get(bound_key, {})) for row, key, bound_key in rows])
     frame.attrs["study"] = {
@@ -186,7 +189,7 @@ def _study(
 def _measures(result: dict[str, Any], proof: dict[str, Any]) -> dict[str, Any]:
     if "error" in result:
         result = {"status": "error", "message": result["error"]}
-    row = dict.fromkeys(_MEASURES, np.nan) | {"daily_dispatch": [], "trace": []} | result
+    row: dict[str, Any] = dict.fromkeys(_MEASURES, np.nan) | {"daily_dispatch": [], "trace": []} | result
     row |= {"feasible": row["status"] == "feasible", "bound": proof.get("bound", np.nan)}
     if row["feasible"] and "bound" in proof:
         row["gap"] = relative_gap(row["cost"], row["bound"])

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 from pymoo.algorithms.soo.nonconvex.ga import GA
 
-from geltr_pymoo import GELTRWOA, InputError, Rules, compare, contender, generate, plan, sweep
+from geltr_pymoo import GELTRWOA, Contender, InputError, Rules, compare, contender, generate, plan, sweep
 from tests.helpers import ROOT, overflowing
 
 SMALL = generate(3, days=3, seed=1)
@@ -183,6 +183,21 @@ def test_a_failing_contender_costs_no_other_run(tmp_path, jobs):
     assert rows["status"].tolist() == ["error", "feasible", "error", "infeasible"]
     assert "ZeroDivisionError" in rows["message"][0] and "rdc_capacity" in rows["message"][3]
     assert rows["cost"].notna().tolist() == [False, True, False, False]
+
+
+def test_contenders_take_turns_but_rows_are_grouped_by_contender(monkeypatch):
+    order, solve = [], Contender.solve
+
+    def noted(self, instance, *args, **kwargs):
+        if instance.name == "timed":
+            order.append(self.name)
+        return solve(self, instance, *args, **kwargs)
+
+    monkeypatch.setattr(Contender, "solve", noted)
+    monkeypatch.setattr(Contender, "warm_up", lambda *args: None)
+    runs = compare(generate(2).replace(name="timed"), ["woa", "de"], runs=2, termination=("n_gen", 2), jobs=1)
+    assert order == ["woa", "de", "woa", "de"]
+    assert runs.algorithm.tolist() == ["woa", "woa", "de", "de"]
 
 
 def test_things_of_one_name_are_kept_apart():
