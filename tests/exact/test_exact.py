@@ -1,4 +1,5 @@
 import _thread
+import signal
 import threading
 from itertools import product
 
@@ -134,11 +135,13 @@ def test_a_warm_start_is_used():
     assert solve_exact(best.instance, time_limit=0, start=best).plan.cost == best.cost
 
 
-def test_ctrl_c_returns_the_best_plan_so_far():
+def test_ctrl_c_returns_the_best_plan_so_far(request):
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job inherits it as ignored
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, previous))
     instance = case_instance("ordinary-40")
     solve_exact(instance, time_limit=0)
     threading.Timer(1, _thread.interrupt_main).start()
-    result = solve_exact(instance, time_limit=None, gap=0)
+    result = solve_exact(instance, time_limit=60, gap=0)
     assert result.status == "interrupted" and result.plan.feasible
 
 
