@@ -134,13 +134,7 @@ def test_ctrl_c_keeps_the_best_plan_so_far(tmp_path):
         "--out",
         str(tmp_path),
     ]
-    with subprocess.Popen(
-        command,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.PIPE,
-        text=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    ) as process:
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
         next(line for line in process.stderr if "best" in line)
         process.send_signal(signal.SIGINT)
         assert "stopped by Ctrl-C" in process.communicate()[0]

@@ -1,5 +1,4 @@
 import _thread
-import signal
 import threading
 from itertools import product
 
@@ -135,9 +134,7 @@ def test_a_warm_start_is_used():
     assert solve_exact(best.instance, time_limit=0, start=best).plan.cost == best.cost
 
 
-def test_ctrl_c_returns_the_best_plan_so_far(request):
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job inherits it as ignored
-    request.addfinalizer(lambda: signal.signal(signal.SIGINT, previous))
+def test_ctrl_c_returns_the_best_plan_so_far():
     instance = case_instance("ordinary-40")
     solve_exact(instance, time_limit=0)
     threading.Timer(1, _thread.interrupt_main).start()

@@ -188,14 +188,13 @@ def test_a_failing_contender_costs_no_other_run(tmp_path, jobs):
 def test_contenders_take_turns_but_rows_are_grouped_by_contender(monkeypatch):
     order, solve = [], Contender.solve
 
-    def noted(self, instance, *args, **kwargs):
-        if instance.name == "timed":
-            order.append(self.name)
-        return solve(self, instance, *args, **kwargs)
+    def noted(self, *args, **kwargs):
+        order.append(self.name)
+        return solve(self, *args, **kwargs)
 
     monkeypatch.setattr(Contender, "solve", noted)
     monkeypatch.setattr(Contender, "warm_up", lambda *args: None)
-    runs = compare(generate(2).replace(name="timed"), ["woa", "de"], runs=2, termination=("n_gen", 2), jobs=1)
+    runs = compare(SMALL, ["woa", "de"], runs=2, termination=("n_gen", 2), jobs=1)
     assert order == ["woa", "de", "woa", "de"]
     assert runs.algorithm.tolist() == ["woa", "woa", "de", "de"]
 
