@@ -122,8 +122,6 @@ def roll_rdc(state: SearchState) -> None:
         totals.cap_binds = state.forecast_cap and totals.lacking < room
         room = totals.lacking if totals.cap_binds else room
         totals.slack = room - totals.sent
-        if day.least_spare:
-            totals.slack = min(totals.slack, stock - day.rdc_forecast - day.least_spare)
         totals.rdc_net_stock = stock - min(totals.sent, room) + day.net_supply - totals.unserved
         stock = max(totals.rdc_net_stock, 0.0)
 

@@ -13,7 +13,6 @@ from .rebalance import rebalance, worth_of_slack
 from .state import SearchState, Table
 
 _ATTEMPTS = 6
-_MOST_UNBALANCED = 1
 
 
 @kernel
@@ -21,7 +20,6 @@ def propose(
     state: SearchState,
     matching: Matching,
     seed: int,
-    is_careful: bool,
     flows: Array,
     page: int,
     runners_up: Array,
@@ -36,8 +34,7 @@ def propose(
 
     The first rows each merge a range of the last generation's `runners_up`. The others try their `moves`, or
     another row's if theirs finds nothing to do. A row with a custom move has its `changes` from `first_change[row]`
-    up to the next row's. `made` receives what each row did. While the search `is_careful`, a candidate that cannot be
-    rebalanced is made again.
+    up to the next row's. `made` receives what each row did.
     """
     state.counts[SEED] = seed
     if len(flows):
@@ -45,7 +42,7 @@ def propose(
     if len(flows) or page:  # an incumbent that stays is priced anew every other generation
         price_incumbent(state, matching)
     for row in range(len(X)):
-        made[row], unbalanced = MERGE, 0
+        made[row] = MERGE
         for attempt in range(2 * _ATTEMPTS):
             changed = False
             if attempt == 0 and row < len(merges):
@@ -57,9 +54,8 @@ def propose(
                 changed = make_move(state, made[row], changes[first_change[drawn] : first_change[drawn + 1]])
             log_move(state, page, row)
             if changed:
-                unbalanced += 1
-                if rebalance(state) or not is_careful or unbalanced > _MOST_UNBALANCED:
-                    break
+                rebalance(state)
+                break
             copy_touched(state, to_incumbent=False)
         state.credit[row] = worth_of_slack(state) if state.lot else 0.0
         x = X[row]

@@ -10,25 +10,27 @@ from pymoo.core.population import Population
 from pymoo.core.repair import Repair
 from pymoo.core.variable import Integer
 
+from ...model.clock import monotonic
 from ...model.errors import InputError, require_choice, require_count
 from ...model.fields import Array
 from ...model.kernels.matching import new_matching
 from ...problems.base import NetworkProblem
 from ...repairs.base import checked_repair
-from ..base import BestSoFarAlgorithm, budget_spent
+from ..base import BestSoFarAlgorithm, budget_spent, seconds_allowed
 from ..batch import best_of, is_adaptive, new_population, scores
 from ..tunable import Tunable
 from .candidate import DUST
 from .chooser import MoveChooser
-from .moves import FIRST_CUSTOM, MERGE, MOVES
-from .moves.custom import NO_CHANGES, SHOWN, Move, changes_by, require_move
+from .decomposition import DryDays, Market
+from .moves import FIRST_CUSTOM, MERGE, MOVES, REPLAN
+from .moves.custom import NO_CHANGES, SHOWN, Move, Neighbour, changes_by, neighbour, require_move
 from .neighbourhood import propose
 from .parameters import SearchParameters
 from .random_numbers import MODULUS
-from .starts import rdc_runs_short, starting_vectors
+from .starts import starting_vectors
 from .state import Table, new_state
 
-_ASKED = ["F", "G", "H", "dispatch", "outflow", "inflow", "rdc_stock"]  # pymoo's wrappers need the first three
+_ASKED = ["F", "G", "H", "dispatch", "outflow", "inflow", *SHOWN]  # pymoo's wrappers need the first three
 _NO_FLOWS = np.zeros((0, 0, 0))
 _NO_ROWS = np.zeros(0, np.int64)
 _HELD_WITHIN = 0.2  # of a kick's largest change: so far may that target move while it is held
@@ -68,13 +70,12 @@ class TargetSearch(BestSoFarAlgorithm):
     """
 
     MOVES = MOVES
+    every = 1
     repair: Repair | None = None  # an earlier release's checkpoint has none
     _current: Individual
     _is_new: bool  # whether the incumbent's flows are still to be fetched
     _runners_up: Array  # the last generation's other rows that helped, best first
-    _next_best: list[Individual]  # those of them that may stand in for the incumbent
-    _loaded: Individual  # the last incumbent whose flows were taken
-    _ledger: dict[str, Array]  # its ledger, for custom moves
+    _plan: Neighbour  # the incumbent, as moves in Python see it
     patience = Tunable(Integer(3, bounds=(1, 20)), require_count)
 
     def __init__(
@@ -106,7 +107,8 @@ class TargetSearch(BestSoFarAlgorithm):
     def _prepare(self) -> None:
         self._state = new_state(self.problem.network, self.problem.xu, self.pop_size, self.parameters)
         self._chooser = MoveChooser(self.moves, self.parameters)
-        self._calm = self._careful_until = self._held_until = self._held = 0
+        self._dry_days = DryDays(Market(self.problem.network, self._state.fdcs, self.parameters))
+        self._calm = self._held_until = self._held = 0
         self._held_within = 0.0
 
     def __setstate__(self, stored: dict[str, Any]) -> None:
@@ -133,17 +135,12 @@ class TargetSearch(BestSoFarAlgorithm):
         return new_population(self._repaired(np.vstack([given, own])))
 
     def _initialize_advance(self, infills: Any = None, **kwargs: Any) -> None:
-        # A search seldom climbs from a plan that empties the RDC to one that keeps it stocked for a day longer.
-        # So where stock is short it starts by sending nothing, and is slow to give up a day.
-        if self.sampling is None and self.parameters.careful and rdc_runs_short(self.problem.network):
-            self._adopt(infills[0])
-            self._careful_until = self.parameters.careful
-        else:
-            self._adopt(best_of(infills.tolist()))
+        self._adopt(best_of(infills.tolist()))
+        self._first_score = self._score
 
     def _infill(self) -> Population:
         flows, size = _NO_FLOWS, self.pop_size
-        while self._is_new:
+        if self._is_new:
             flows, size = self._fetch_flows(), size - 1
         self._X, self._made = np.empty((size, self.problem.n_var)), np.empty(size, np.int64)
         seed = int(self.random_state.integers(1, MODULUS))
@@ -152,7 +149,6 @@ class TargetSearch(BestSoFarAlgorithm):
             self._state,
             new_matching(self.problem.network, self.problem.lane_order),
             seed,
-            self._careful_until > 0,
             flows,
             self.n_gen % 2,
             self._runners_up,
@@ -162,15 +158,22 @@ class TargetSearch(BestSoFarAlgorithm):
             self._made,
             self._X,
         )
+        if self._dry_days.is_open:
+            deadline = monotonic() + 0.3 * seconds_allowed(self.termination)
+            genes = self._dry_days.trial(self._plan, self.random_state, deadline)[: self.problem.n_var]
+            self._X[-1], self._made[-1] = np.clip(genes, self.problem.xl, self.problem.xu), MERGE
+            self._state.credit[size - 1] = self._state.logged[self.n_gen % 2, size - 1] = 0
         self._X = self._repaired(self._X)
         return new_population(self._X)
 
     def _custom_changes(self, moves: Array) -> tuple[Table, Array]:
         """Run the custom moves among these. Returns all their changes, and where each row's begin."""
         tables, counts = [], np.zeros(len(moves) + 1, np.int64)
-        for row in np.flatnonzero(moves >= FIRST_CUSTOM):
-            move = self.moves[moves[row] - FIRST_CUSTOM]
-            tables.append(changes_by(move, self.problem.instance, self._ledger, self.random_state))
+        chosen = {row: self.moves[moves[row] - FIRST_CUSTOM] for row in np.flatnonzero(moves >= FIRST_CUSTOM)}
+        if (rows := np.flatnonzero(moves == REPLAN)).size and not self._dry_days.is_open and self.n_gen % self.every == 0:
+            chosen[rows[-1]] = self._dry_days.market.replan
+        for row in sorted(chosen):
+            tables.append(changes_by(chosen[row], self._plan, self.random_state))
             counts[row + 1] = len(tables[-1])
         return np.concatenate([NO_CHANGES, *tables]).view(np.recarray), counts.cumsum()
 
@@ -181,31 +184,11 @@ class TargetSearch(BestSoFarAlgorithm):
         return np.array(repaired.get("X"), float)
 
     def _fetch_flows(self) -> Array:
-        """Simulate a new incumbent. One that the careful search must refuse gives way to the next best."""
-        asked = [*_ASKED, *SHOWN] if any(map(callable, self.moves)) else _ASKED
-        ledger = self.problem.evaluate(self._current.X, return_values_of=asked, return_as_dictionary=True)
+        ledger = self.problem.evaluate(self._current.X, return_values_of=_ASKED, return_as_dictionary=True)
         self.evaluator.n_eval += 1
-        self._is_new = False
-        if self._careful_until and not self._keeps_the_rdc_open(ledger["rdc_stock"]):
-            self._current, *self._next_best = self._next_best or [self._loaded]
-            self._score, self._is_new = _score(self._current), self._current is not self._loaded
-            return _NO_FLOWS
-        self._state.genes[:], self._loaded, self._next_best = self._current.X, self._current, []
-        self._ledger = ledger
-        return np.array([ledger["dispatch"], ledger["outflow"] - ledger["inflow"]])
-
-    def _keeps_the_rdc_open(self, closing: Array) -> bool:
-        """While the search is careful, the RDC must have a margin to spare on every morning on which it once had."""
-        net, least_spare = self.problem.network, self._state.days["least_spare"][1:]
-        if self.n_gen > self._careful_until or self._is_polishing():
-            least_spare[:] = self._careful_until = 0
-            return True
-        spare = closing[:-1] - net.rdc_forecast[1:]
-        if (spare < least_spare / 2)[least_spare > 0].any():  # moves aim at the whole margin, and may miss a little
-            return False
-        margin = self.parameters.rdc_margin * net.forecast.sum(axis=1).mean()
-        least_spare[spare > margin] = margin
-        return True
+        self._state.genes[:], self._is_new = self._current.X, False
+        self._plan = neighbour(self.problem.instance, ledger)
+        return np.array([self._plan.dispatch, self._plan.lent])
 
     def _advance(self, infills: Any = None, **kwargs: Any) -> None:
         self.pop = infills
@@ -227,8 +210,12 @@ class TargetSearch(BestSoFarAlgorithm):
         if len(winners):
             self._adopt(infills[winners[0]])
             self._runners_up = winners[1:]
-            if self._careful_until:
-                self._next_best = infills[winners[1 : self.pop_size // 4]].tolist()
+        if self._dry_days.is_open:
+            self._dry_days.learn(score := _score(infills[-1]))
+            if score < self._first_score:
+                self._adopt(infills[-1])
+                self._first_score = score
+            self._calm = 0
         if self._calm >= self.patience:
             self._leave_local_optimum(infills, np.where(violation <= own_violation, cost - own_cost, np.inf))
 
@@ -254,7 +241,7 @@ class TargetSearch(BestSoFarAlgorithm):
 
     def _adopt(self, individual: Individual) -> None:
         self._current, self._score = individual, _score(individual)
-        self._is_new, self._runners_up, self._next_best = True, _NO_ROWS, []
+        self._is_new, self._runners_up = True, _NO_ROWS
 
 
 def _score(individual: Individual) -> tuple[float, float]:

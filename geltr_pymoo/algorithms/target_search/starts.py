@@ -3,7 +3,6 @@
 import numpy as np
 
 from ...model.fields import Array
-from ...model.kernels.network import Network
 from ...model.road import covering_targets
 from ...problems.base import NetworkProblem
 
@@ -20,9 +19,3 @@ def starting_vectors(problem: NetworkProblem, count: int, rng: np.random.Generat
         X = np.repeat(np.hstack([X, 0 * X]), 2, axis=0)
         X[1::2, demand.size :] = np.inf
     return np.clip(X[:count], problem.xl, problem.xu)
-
-
-def rdc_runs_short(net: Network) -> bool:
-    """Whether there is a morning by which less stock has come than is asked for until that evening."""
-    stock = net.rdc_initial_stock + net.initial_stock.sum() + net.incoming.sum() + np.cumsum(net.supply) - net.supply
-    return bool((stock < np.cumsum(net.rdc_demand.mean(axis=0) + net.demand.mean(axis=0).sum(axis=1))).any())

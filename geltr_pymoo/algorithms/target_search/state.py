@@ -6,6 +6,7 @@ import numpy as np
 
 from ...model.fields import Array
 from ...model.kernels.network import Network
+from ...model.rules import EPS
 from .parameters import SearchParameters
 
 Row = Any  # one record of a table
@@ -14,32 +15,32 @@ Table = Any
 _MOST_LOGGED = 48
 
 
-def _record(floats: str, integers: str = "") -> np.dtype:
+def record(floats: str, integers: str = "") -> np.dtype:
     return np.dtype([(name, float) for name in floats.split()] + [(name, np.int64) for name in integers.split()])
 
 
-FDC = _record(
+FDC = record(
     "abandon_rate fee transport holding capacity initial_stock initial_position mean_demand"
+    " most_lent most_borrowed"  # on all its lanes
     " lane_cost"  # the mean of the lanes into it
     " least_amount"  # in this generation, paths with less room are passed over
     " ask",  # what it would lend for, on the day being priced
     "lead_time first_lane stop_lane is_touched is_stale"
     " hold_from",  # from this day on, the next roll changes dispatches so that the shelf stays as it was
 )
-LANE = _record("cost limit", "source")
-DAY = _record(
+LANE = record("cost limit", "source")
+DAY = record(
     "net_supply rdc_forecast"
-    " least_spare"  # what the RDC must have to spare that morning, while the search is careful; else 0
     " rdc_worth"  # of one more unit at the RDC
     " price listed_price",  # the shadow price of room in the dispatch: the latest, and that in the listed exchanges
     "first_drawing"  # the first day whose draws on the RDC's stock take room in this day's dispatch
     " fills",  # how often a candidate has tried to use room that it freed
 )
-TOTALS = _record(
+TOTALS = record(
     "sent lacking unserved slack rdc_net_stock",
     "cap_binds",  # whether the forecast cap leaves less room than the RDC's stock does
 )
-CELL = _record(
+CELL = record(
     "demand cover most_sent incoming gene_offset"
     " sent lent"  # what the moves change; an FDC that borrows has lent less than nothing. The rest follows from these.
     " position lacking"  # before dispatch, and what that adds to the forecast cap
@@ -47,7 +48,7 @@ CELL = _record(
     " awaited waiting unserved kept"
     " newly_waiting"  # since the roll before the last
 )
-MARGINAL = _record(
+MARGINAL = record(
     "send_price night_price rdc_price"
     " serve_price serve_room serve_load"  # one more waiting customer, served by `lender` or else the RDC
     " relief_price relief_room relief_load"  # one fewer
@@ -58,18 +59,18 @@ MARGINAL = _record(
     "lender borrower partner"
     " relieves_partner",  # whether one fewer waiting customer is better taken off the lane than off the RDC
 )
-PATH = _record(
+PATH = record(
     "price room load draw",  # a unit's load is the room it takes in the dispatch, and its draw the RDC's stock it takes
     "kind day other",  # where it ends; `other` is the FDC across the lane, or -1
 )
-EXCHANGE = _record(
+EXCHANGE = record(
     "unit_gain mean_gain room load draw lot amount gain",  # `amount` is best to take, and should gain `gain`
     "shelf_day source use"  # its two paths are `paths[j, shelf_day, source]` and `paths[j, shelf_day, use]`
     " short_day direction"  # 1 if it lets that day's shortage grow, -1 if it shrinks it, else 0
     " is_plain",  # whether it needs no lane
 )
-SHORTLISTED = _record("merit load", "t j")
-EDIT = _record("old_sent old_lent sent lent", "j t")
+SHORTLISTED = record("merit load", "t j")
+EDIT = record("old_sent old_lent sent lent", "j t")
 
 
 class SearchState(NamedTuple):
@@ -116,7 +117,7 @@ class SearchState(NamedTuple):
     partner_margin: float
 
 
-def _table(shape: Any, kind: np.dtype, **columns: Any) -> Table:
+def new_table(shape: Any, kind: np.dtype, **columns: Any) -> Table:
     table = np.zeros(shape, kind).view(np.recarray)
     for name, values in columns.items():
         table[name] = values
@@ -128,10 +129,11 @@ def new_state(net: Network, upper: Array, batch: int, parameters: SearchParamete
     demand, lead_time = net.demand.mean(axis=0), np.minimum(net.lead_time, days + 1)
     sink = np.repeat(np.arange(n_fdc), np.diff(net.lane_start))
     lane_cost = net.lateral_cost[net.lane_source, sink]
-    cells = _table(
+    lane_limit = np.floor(net.lateral_limit + EPS) if net.whole_units else net.lateral_limit
+    cells = new_table(
         (n_fdc, days), CELL, demand=demand.T, cover=net.cover.T, most_sent=net.most_sent.T, incoming=net.incoming.T
     )
-    fdcs = _table(
+    fdcs = new_table(
         n_fdc,
         FDC,
         abandon_rate=net.abandon_rate,
@@ -143,6 +145,8 @@ def new_state(net: Network, upper: Array, batch: int, parameters: SearchParamete
         initial_position=net.initial_stock + net.incoming.sum(axis=0),
         mean_demand=np.maximum(demand.mean(axis=0), 1),
         lane_cost=np.bincount(sink, lane_cost, n_fdc) / np.maximum(np.diff(net.lane_start), 1),
+        most_lent=lane_limit.sum(axis=1),
+        most_borrowed=lane_limit.sum(axis=0),
         lead_time=lead_time,
         first_lane=net.lane_start[:-1],
         stop_lane=net.lane_start[1:],
@@ -150,26 +154,26 @@ def new_state(net: Network, upper: Array, batch: int, parameters: SearchParamete
     )
     return SearchState(
         fdcs=fdcs,
-        lanes=_table(
+        lanes=new_table(
             len(sink), LANE, source=net.lane_source, cost=lane_cost, limit=net.lateral_limit[net.lane_source, sink]
         ),
-        days=_table(days, DAY, net_supply=net.supply - net.rdc_demand.mean(axis=0), rdc_forecast=net.rdc_forecast),
+        days=new_table(days, DAY, net_supply=net.supply - net.rdc_demand.mean(axis=0), rdc_forecast=net.rdc_forecast),
         far_first=net.emergency_order[::-1].copy(),
         incumbent=cells,
-        incumbent_totals=_table(days, TOTALS),
+        incumbent_totals=new_table(days, TOTALS),
         genes=np.zeros(len(upper)),
         upper=np.array(upper, float),
         candidate=cells.copy(),
-        totals=_table(days, TOTALS),
+        totals=new_table(days, TOTALS),
         touched=np.zeros(n_fdc, np.int64),
         stale=np.zeros(n_fdc, np.int64),
-        marginals=_table((n_fdc, days), MARGINAL),
-        paths=_table((n_fdc, days + lead_time.max(), 6), PATH),
-        exchanges=_table((days, n_fdc, 3), EXCHANGE),
+        marginals=new_table((n_fdc, days), MARGINAL),
+        paths=new_table((n_fdc, days + lead_time.max(), 6), PATH),
+        exchanges=new_table((days, n_fdc, 3), EXCHANGE),
         promising=np.zeros((3 * days * n_fdc, 3), np.int64),
-        shortlist=_table((days, 2, 2 * parameters.partners), SHORTLISTED),
+        shortlist=new_table((days, 2, 2 * parameters.partners), SHORTLISTED),
         bids=np.zeros((2, 2 * days * n_fdc)),
-        log=_table((2, batch, _MOST_LOGGED), EDIT),
+        log=new_table((2, batch, _MOST_LOGGED), EDIT),
         logged=np.zeros((2, batch), np.int64),
         credit=np.zeros(batch),
         counts=np.zeros(4, np.int64),

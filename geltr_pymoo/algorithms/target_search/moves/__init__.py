@@ -11,10 +11,11 @@ from .unpriced import empty, nudge, shift_day, stockpile
 _PRICED = ("one_offer", "many_offers", "any_offer")
 _UNPRICED = ("empty", "nudge", "stockpile", "shift_day")
 _HUBS = ("open_hub", "swap_hubs")
-MOVES = _PRICED + _UNPRICED + _HUBS
+MOVES = (*_PRICED, *_UNPRICED, *_HUBS, "replan")
 ONE_OFFER, MANY_OFFERS, ANY_OFFER = map(MOVES.index, _PRICED)
 EMPTY, NUDGE, STOCKPILE, SHIFT_DAY = map(MOVES.index, _UNPRICED)
 OPEN_HUB, SWAP_HUBS = map(MOVES.index, _HUBS)
+REPLAN = MOVES.index("replan")
 MERGE = len(MOVES)
 FIRST_CUSTOM = MERGE + 1  # moves written in Python are numbered from here
 
@@ -22,7 +23,7 @@ FIRST_CUSTOM = MERGE + 1  # moves written in Python are numbered from here
 @step
 def make_move(state: SearchState, move: int, changes: Table) -> bool:
     """Try a move at a random place, or make a custom move's `changes`. Returns whether the candidate changed."""
-    if move >= FIRST_CUSTOM:
+    if move >= REPLAN:
         return make_changes(state, changes)
     j, t = pick(state, len(state.fdcs)), pick(state, len(state.days))
     if move == ONE_OFFER:

@@ -1,0 +1,212 @@
+"""One FDC's cheapest schedule at given prices, by dynamic programming over its stock.
+
+A label is one way to get to a morning. Each day extends it by a few telling dispatches, and then by a few amounts to
+lend. Of the labels that end with about the same stock, only the best is kept. The last slot is for the schedule that the
+FDC has now, which is so never lost. Unlike an exchange, this sees fixed charges: packs, whole customers, a hub's own demand.
+"""
+
+import numpy as np
+
+from ....model.jit import kernel, step
+from ....model.fields import Array
+from ....model.kernels.day import who_cancel, who_wait
+from ....model.rules import EPS
+from ..state import Row, Table
+from .prices import count, follow_overuse, measure_overuse, quote, surcharge
+from .tables import Tables
+
+_AS_NOW = -1  # the slot
+
+
+@kernel
+def visit(tables: Tables, fdcs: Array, penalties: Array, nudges: Array, rate: float) -> None:
+    """Give these FDCs new schedules, in turn. After each, prices follow the overuse at this `rate`."""
+    for turn in range(len(fdcs)):
+        j = fdcs[turn]
+        measure_overuse(tables)
+        if rate:
+            follow_overuse(tables, rate)
+        quote(tables)
+        _find_labels(tables, j, penalties[turn], nudges[turn])
+        count(tables, j, -1)
+        _take_the_cheapest(tables, j)
+        count(tables, j, 1)
+
+
+@step
+def _find_labels(tables: Tables, j: int, penalty: float, nudge: float) -> None:
+    fdc = tables.fdcs[j]
+    _clear(tables.labels[0])
+    first = tables.labels[0, _AS_NOW]
+    first.merit = first.cost = 0.0
+    first.stock, first.position = fdc.initial_stock, fdc.initial_position
+    for t in range(tables.horizon + fdc.lead_time + 1):
+        _clear(tables.shelves)
+        _clear(tables.labels[t + 1])
+        for slot in range(-1, len(tables.shelves) - 1):
+            if tables.labels[t, slot].merit < np.inf:
+                _receive(tables, j, t, slot, penalty, nudge)
+        for slot in range(-1, len(tables.shelves) - 1):
+            if tables.shelves[slot].merit < np.inf:
+                _lend(tables, j, t, slot, penalty, nudge)
+
+
+@step
+def _clear(labels: Table) -> None:
+    for slot in range(len(labels)):
+        labels[slot].merit = np.inf
+
+
+@step
+def _slot(tables: Tables, j: int, stock: float) -> int:
+    """Levels lie closer together near an empty shelf, and no closer than one unit."""
+    levels = len(tables.shelves) - 2
+    if stock <= EPS:
+        return 0
+    return min(1 + int(min(levels * np.sqrt(stock / _high_stock(tables.fdcs[j])), stock - EPS)), levels)
+
+
+@step
+def _high_stock(fdc: Row) -> float:
+    return min(fdc.capacity + EPS, 4 * fdc.mean_demand)
+
+
+@step
+def _morning(tables: Tables, j: int, t: int, slot: int) -> tuple[float, float]:
+    """The position and the extra draw on the morning on which day t's arrival leaves."""
+    label, left = tables.labels[t, slot], t - tables.fdcs[j].lead_time
+    if left <= 0:
+        return label.position, 0.0
+    for day in range(t, left, -1):
+        slot = tables.labels[day, slot].parent
+    eve, now = tables.labels[left, slot], tables.cells[j, left - 1]
+    drawn = label.drawn + (label.sent + eve.unserved - eve.lent) - (now.sent + now.unserved - now.lent)
+    return label.position + label.sent - eve.gone, 0.0 if tables.days[left - 1].is_dry else drawn
+
+
+@step
+def _receive(tables: Tables, j: int, t: int, slot: int, penalty: float, nudge: float) -> None:
+    """Extend a label by the dispatch that arrives on day t, and by that day's demand."""
+    fdc, label, cell, tomorrow = tables.fdcs[j], tables.labels[t, slot], tables.cells[j, t], tables.cells[j, t + 1]
+    left = t - fdc.lead_time
+    day, leaving = tables.days[max(left, 0)], tables.cells[j, max(left, 0)]
+    position, drawn = _morning(tables, j, t, slot)
+    room = min(leaving.most_sent, fdc.capacity - position) if left >= 0 and t < tables.horizon and day.is_open else 0.0
+    room = max(tables.lot * np.floor((room + EPS) / tables.lot) if tables.lot else room, 0.0)
+    need = cell.demand - cell.incoming - label.stock
+    same = need + cell.net_stock
+    fitting = same - max(day.cap_overuse, day.stock_overuse + drawn)
+    choices = (
+        same,
+        0.0,
+        room,
+        need,
+        need + tomorrow.demand - tomorrow.incoming,
+        same + nudge,
+        same - nudge,
+        need - tables.lot if tables.lot else fitting,
+    )
+    for choice in range(len(choices)):
+        sent = choices[choice]
+        sent = tables.lot * np.ceil((sent - EPS) / tables.lot) if tables.lot else sent
+        if choice == 0:
+            sent = min(max(sent, 0.0), room)
+        elif not (0 < sent < room or choice == 1 or (choice == 2 and room > 0)):
+            continue
+        cost, net_stock = label.cost, sent - need
+        if left >= 0:
+            cost += (fdc.transport + day.send_price) * sent + _surcharges(day, leaving, position, drawn, sent, penalty)
+        is_as_now = slot == _AS_NOW and choice == 0
+        lent = unserved = stock = 0.0
+        if t >= tables.horizon:
+            net_stock, merit, new = 0.0, cost, tables.labels[t + 1, slot]
+        elif net_stock > EPS:
+            stock, merit = net_stock, cost - (fdc.transport + day.send_price) * net_stock
+            new = tables.shelves[_AS_NOW if is_as_now else _slot(tables, j, stock)]
+        else:
+            lent, unserved, loss = _borrow(tables, j, t, max(-net_stock, 0.0), penalty)
+            merit = cost = cost + loss
+            new = tables.labels[t + 1, _AS_NOW if is_as_now else 0]
+        if merit < new.merit:
+            new.merit, new.cost, new.stock, new.parent = merit, cost, stock, slot
+            new.sent, new.lent, new.unserved, new.net_stock = sent, lent, unserved, net_stock
+            new.position, new.drawn, new.gone = position, drawn, cell.demand + min(net_stock, 0.0)
+
+
+@step
+def _surcharges(day: Row, now: Row, position: float, drawn: float, sent: float, penalty: float) -> float:
+    """What a morning's limits charge, beyond the prices that a unit pays in advance as it is sent or drawn."""
+    more_sent, more_lacking = sent - now.sent, max(now.cover - position, 0.0) - now.lacking
+    return (
+        surcharge(day.cap_price, penalty, day.cap_overuse + more_sent - more_lacking)
+        - day.cap_price * (position + sent)
+        + surcharge(day.stock_price, penalty, day.stock_overuse + drawn + more_sent)
+        - day.stock_price * (drawn + more_sent)
+        + surcharge(day.space_price, penalty, day.space_overuse - drawn)
+        + day.space_price * drawn
+    )
+
+
+@step
+def _borrow(tables: Tables, j: int, t: int, shortage: float, penalty: float) -> tuple[float, float, float]:
+    """Split those who wait between the pool and the RDC. Gives what is lent, below 0, those unserved, and the cost."""
+    fdc, cell, day = tables.fdcs[j], tables.cells[j, t], tables.days[t]
+    waiting, on_offer = who_wait(fdc.abandon_rate, shortage), day.lent - cell.lent
+    by_lane, by_rdc = day.rdc_worth + day.pool_price + cell.borrow_premium, day.rdc_worth + fdc.fee
+    if day.is_dry:
+        by_rdc = min(by_rdc, tables.shortage_cost)
+    borrowed = min(max(on_offer + (by_rdc - by_lane) / penalty, 0.0), waiting, fdc.most_borrowed)
+    if tables.whole_units:
+        borrowed = np.rint(borrowed)
+    cost = tables.shortage_cost * who_cancel(fdc.abandon_rate, shortage) + by_rdc * (waiting - borrowed)
+    cost += by_lane * borrowed + penalty / 2 * (on_offer - borrowed) ** 2
+    return -borrowed, waiting - borrowed, cost - day.later_cap_price * (cell.demand - shortage)
+
+
+@step
+def _lend(tables: Tables, j: int, t: int, slot: int, penalty: float, nudge: float) -> None:
+    """Extend a surplus by what is lent of it, and by the night."""
+    fdc, shelf, cell, tomorrow = tables.fdcs[j], tables.shelves[slot], tables.cells[j, t], tables.cells[j, t + 1]
+    day, on_offer, most = tables.days[t], tables.days[t].lent - cell.lent, min(shelf.stock, fdc.most_lent)
+    price = day.rdc_worth + day.pool_price + cell.lend_premium + day.later_cap_price
+    worth = fdc.transport + tables.days[max(t + 1 - fdc.lead_time, 0)].send_price if t + 1 < tables.horizon else 0.0
+    choices = (
+        cell.lent,
+        0.0,
+        most,
+        shelf.stock - tomorrow.demand + tomorrow.incoming,
+        shelf.stock - cell.kept,
+        cell.lent + nudge,
+        cell.lent - nudge,
+        -on_offer,
+    )
+    for choice in range(len(choices)):
+        lent = np.floor(choices[choice] + EPS) if tables.whole_units else choices[choice]
+        if choice == 0:
+            lent = min(max(lent, 0.0), most)
+        elif not (0 < lent < most or choice <= 2):
+            continue
+        kept = shelf.stock - lent
+        cost = shelf.cost - price * lent + penalty / 2 * (on_offer + lent) ** 2 + fdc.holding * kept
+        cost -= day.later_cap_price * cell.demand
+        to = _AS_NOW if slot == _AS_NOW and choice == 0 else _slot(tables, j, kept)
+        if cost - worth * kept < tables.labels[t + 1, to].merit:
+            tables.labels[t + 1, to] = shelf
+            new = tables.labels[t + 1, to]
+            new.merit, new.cost, new.stock, new.lent, new.gone = cost - worth * kept, cost, kept, lent, shelf.gone + lent
+
+
+@step
+def _take_the_cheapest(tables: Tables, j: int) -> None:
+    lead_time = tables.fdcs[j].lead_time
+    last, slot = tables.horizon + lead_time + 1, _AS_NOW
+    for other in range(len(tables.shelves) - 1):
+        if tables.labels[last, other].merit < tables.labels[last, slot].merit - EPS:
+            slot = other
+    for t in range(last - 1, -1, -1):
+        label, cell = tables.labels[t + 1, slot], tables.cells[j, t]
+        cell.lent, cell.unserved, cell.net_stock, cell.kept = label.lent, label.unserved, label.net_stock, label.stock
+        if t >= lead_time:
+            cell = tables.cells[j, t - lead_time]
+            cell.sent, cell.position, cell.lacking = label.sent, label.position, max(cell.cover - label.position, 0.0)
+        slot = label.parent
