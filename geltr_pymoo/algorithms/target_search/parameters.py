@@ -78,7 +78,7 @@ class SearchParameters:
     partner_margin: float = 0.5
     fill_chance: float = _share(0.8)
     smallest_step: float = _share(0.005)
-    sweeps: int = field(default=50, metadata={"least": 0})
+    sweeps: int = field(default=80, metadata={"least": 0})
 
     def __post_init__(self) -> None:
         for each in fields(self):

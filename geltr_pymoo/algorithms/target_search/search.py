@@ -70,7 +70,7 @@ class TargetSearch(BestSoFarAlgorithm):
     """
 
     MOVES = MOVES
-    every = 1
+    every = 2
     repair: Repair | None = None  # an earlier release's checkpoint has none
     _current: Individual
     _is_new: bool  # whether the incumbent's flows are still to be fetched
@@ -215,6 +215,8 @@ class TargetSearch(BestSoFarAlgorithm):
             if score < self._first_score:
                 self._adopt(infills[-1])
                 self._first_score = score
+                days = self._dry_days.market.days[: len(self._state.days)]
+                self._state.days["price"] = days["cap_price"] + days["stock_price"]
             self._calm = 0
         if self._calm >= self.patience:
             self._leave_local_optimum(infills, np.where(violation <= own_violation, cost - own_cost, np.inf))

@@ -45,7 +45,7 @@ class DryDays:
             priced &= days['sent'] < 0.25 * self.market.net.forecast.sum(1).mean()
             t = int(np.where(priced, days["sent"], np.inf).argmin())
             self._given_up.append(t)
-            self.is_open = priced.any() and len(self._given_up) <= 8
+            self.is_open = priced.any() and len(self._given_up) <= self.market.parameters.careful
             if print_ is not None and self.is_open:
                 print_[-1] += (f"{t}: W {days['sent'][t] / self.market.net.forecast.sum(1).mean():.2f} nu {days['stock_price'][t]:.2f} lam {days['rdc_worth'][t-1]:.2f}",)
 

@@ -13,7 +13,7 @@ from .lanes import LanePremiums
 from .schedule import visit
 from .tables import new_tables
 
-K = dict(first=0.5, last=64, rate=2.0, walls=(1e2, 1e4, 1e6), k=(4, 16), rs=(4, 16, 64), noise=0.3, levels=32, relevels=32)
+K = dict(eps=0.05, first=0.5, last=64, rate=2.0, walls=(3, 10, 100, 1e3, 1e4, 1e6), k=(4, 16), rs=(4, 16, 64), noise=0.3, levels=32, relevels=32)
 _MULTIPLIERS = ["cap_price", "stock_price", "space_price", "pool_price"]
 
 
@@ -23,7 +23,7 @@ class Market:
         self.tables = new_tables(net, fdcs, K["levels"])
         self.cells, self.days = (np.asarray(table).view(table.dtype.descr) for table in self.tables[1:3])
         self.tables.days["pool_price"] = fdcs["transport"].mean()
-        self._lanes, self._mean_demand = LanePremiums(net), np.array(fdcs["mean_demand"])
+        self._lanes, self._mean_demand = LanePremiums(net, K['eps']), np.array(fdcs["mean_demand"])
         unit_short = fdcs["abandon_rate"] * net.shortage_cost + (1 - fdcs["abandon_rate"]) * fdcs["fee"]
         self._unit = (unit_short.mean() + DUST) / self._mean_demand.sum()
 
@@ -51,7 +51,7 @@ class Market:
         for penalty in np.geomspace(K["first"], K["last"], self.parameters.sweeps):
             if monotonic() > deadline:
                 break
-            cells["lend_premium"], cells["borrow_premium"] = self._lanes.at(cells["lent"])
+            cells["lend_premium"], cells["borrow_premium"] = self._lanes.at(cells["lent"]) if K["eps"] < 9 else (0, self.net.lateral_cost[self.net.lateral_limit > 0].mean())
             self._visit(rng.permutation(n_fdc), [penalty], min(penalty, K["rate"]) / n_fdc, rng)
         self._visit(rng.permutation(n_fdc), K["last"] * np.array(K["walls"]), 0.0, rng)
 
