@@ -46,6 +46,10 @@ class Suppliers(NamedTuple):
     unit_cost: Array  # NaN if absent
     min_order_value: Array  # of a supplier's whole order, so the same for all its SKUs
 
+    @property
+    def is_bought(self) -> Array:
+        return self.lead_time > 0
+
     @staticmethod
     def none(count: int) -> "Suppliers":
         return Suppliers(

@@ -80,9 +80,17 @@ def sweep(
     o.results_folder(running.out, instance)
     rules = [switches.given() | {"lateral": on} for on in (True, False)] if both else [switches.given()]
     rows = run_study(
-        data, [name.replace("-", "_") for name in parameters], _values(values), entrants, runs, o.termination(*budget),
-        times=times, rules=rules, bound=bound, **running._asdict(),
-    )  # fmt: skip
+        data,
+        [name.replace("-", "_") for name in parameters],
+        _values(values),
+        entrants,
+        runs,
+        o.termination(*budget),
+        times=times,
+        rules=rules,
+        bound=bound,
+        **running._asdict(),
+    )
     _conclude(rows, running.out)
 
 

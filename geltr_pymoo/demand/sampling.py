@@ -22,30 +22,53 @@ class Ties(NamedTuple):
     persistence: Array  # (series,): the correlation of the level's error from one period to the next
 
 
+class _Series(NamedTuple):
+    mean: Array
+    sd: Array
+    whole: Array
+    seeds: Array
+    sku_seeds: Array
+
+
+class _Lookups(NamedTuple):
+    points: Array
+    scores: Array
+    gamma: Array
+
+
+class _Scratch(NamedTuple):
+    order: Array
+    slices: Array
+    level: Array
+    values: Array
+    buckets: Array
+    common: Array
+
+
 def sample(
     mean: Array, sd: Array, ties: Ties, whole: Array, seeds: Array, sku_seeds: Array, count: int, stream: int
 ) -> Array:
     """(series, periods, count)."""
     samples = np.empty((*mean.shape, count))
     # Fresh C arrays of one type each, so that the kernel is compiled once.
-    mean, sd, lasting, shared, persistence = (np.array(table, float, order="C") for table in (mean, sd, *ties))
+    mean, sd, *shares = (np.array(table, float, order="C") for table in (mean, sd, *ties))
+    series = _Series(mean, sd, np.array(whole, bool), np.array(seeds, np.uint64), np.array(sku_seeds, np.uint64))
+    lookups = _Lookups(sobol_slices(count), normal_scores(count), gamma_table())
+    (order, slices), (level, values) = np.zeros((2, count), np.uint32), np.zeros((2, count))
+    buckets, common = np.zeros(2 * count + 1, np.uint32), np.zeros((mean.shape[1], count))
     _sample(
-        mean, sd, lasting, shared, persistence, np.array(whole, bool), np.array(seeds, np.uint64),
-        np.array(sku_seeds, np.uint64), int(stream), sobol_slices(count), normal_scores(count), gamma_table(),
-        np.zeros((2, count), np.uint32), np.zeros(2 * count + 1, np.uint32), np.zeros((2, count)),
-        np.zeros((mean.shape[1], count)), samples,
-    )  # fmt: skip
+        series, Ties(*shares), int(stream), lookups, _Scratch(order, slices, level, values, buckets, common), samples
+    )
     return samples
 
 
 @kernel
-def _sample(
-    mean: Array, sd: Array, lasting: Array, shared: Array, persistence: Array, whole: Array, seeds: Array,
-    sku_seeds: Array, stream: int, points: Array, scores: Array, table: Array, indices: Array, buckets: Array,
-    numbers: Array, common: Array, samples: Array,
-) -> None:  # fmt: skip
+def _sample(given: _Series, ties: Ties, stream: int, lookups: _Lookups, scratch: _Scratch, samples: Array) -> None:
     series, periods, count = samples.shape
-    order, slices, level, values = indices[0], indices[1], numbers[0], numbers[1]
+    mean, sd, whole, seeds, sku_seeds = given
+    lasting, shared, persistence = ties
+    points, scores, table = lookups
+    order, slices, level, values, buckets, common = scratch
     common_row = -1
     for row in range(series):
         tied = shared[row] > 0

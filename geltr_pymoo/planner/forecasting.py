@@ -18,9 +18,14 @@ def predict_demand(skus: Assortment, today: int, horizon: Array, settings: Setti
     forecast, sd = np.where(beyond, 0, forecast), np.where(beyond, 0, sd)
     sales = _periods(series.demand, 0, today, np.nan)
     past = Past(
-        sales, _periods(series.in_stock, 0, today, True), _periods(series.forecast, 0, today, np.nan), sku,
-        skus.places.warehouse, skus.calendar, is_rdc=skus.is_rdc,
-    )  # fmt: skip
+        sales,
+        _periods(series.in_stock, 0, today, True),
+        _periods(series.forecast, 0, today, np.nan),
+        sku,
+        skus.places.warehouse,
+        skus.calendar,
+        is_rdc=skus.is_rdc,
+    )
     causes = known_ahead(skus, today + width, settings.country)
     return predict(past, forecast, sd, settings.noise, causes=causes, forerunners=_forerunners(skus, today))
 

@@ -102,9 +102,9 @@ def _plan_one_morning(
     if decision is None:
         return None
 
-    morning, outlook = decision.morning, look_ahead(decision, runner)
+    morning, outlook = decision.morning, look_ahead(decision, runner) if targeted is None else targeted.outlook
     if targeted is not None:
-        warnings += targeted.warnings(settings, outlook)
+        warnings += targeted.warnings(settings)
         notes, frontier = targeted.notes(settings), targeted.frontier()
     planned = np.flatnonzero([name not in faults for name in skus.products.sku])
     lines, pictured = lines_frame(decision, outlook), frames.most_at_stake(morning)

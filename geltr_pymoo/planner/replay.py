@@ -11,7 +11,7 @@ from ..running.runner import Runner
 from .decision import Faults, decide, set_aside
 from .morning import Morning, fractions, new_morning, todays_cover
 from .policy.batch import new_batch, open_days
-from .policy.rollout import cost_parts, mean_book, plain_numbers
+from .policy.rollout import N_COST_PARTS, cost_parts, mean_book, plain_numbers
 from .policy.windows import next_day, window_sd, window_sums
 from .service_target import RECENT_PERIODS, meet_target
 from .settings import Settings
@@ -43,7 +43,7 @@ class Replay:
         self.goes_on, self.last = goes_on, None if goes_on else days[-1]
         self.forecast = np.zeros((opening.start[-1], len(days)))
         self.ledgers = {
-            policy: Ledger(np.zeros(self.forecast.shape, DAILY), np.zeros((len(self.forecast), 7)))
+            policy: Ledger(np.zeros(self.forecast.shape, DAILY), np.zeros((len(self.forecast), N_COST_PARTS)))
             for policy in policies
         }
         is_whole = fractions(opening, opening.series.demand[:, : days.stop]) == ""
@@ -132,7 +132,7 @@ def with_assumed_stock(skus: Assortment, days: range, settings: Settings) -> Ass
     """
     morning, _ = new_morning(skus, days.start, replace(settings, horizon=None))
     mean, sd, places, is_rdc = morning.prediction.mean, morning.prediction.sd, skus.places, skus.is_rdc
-    is_bought = (skus.suppliers.lead_time > 0)[skus.sku_of_place]
+    is_bought = skus.suppliers.is_bought[skus.sku_of_place]
 
     def through(last: Array) -> tuple[Array, Array]:
         return window_sums(mean, last[:, None])[:, 0], window_sd(sd, last[:, None])[:, 0]

@@ -35,6 +35,7 @@ class Trial(NamedTuple):
 
 class Targeted(NamedTuple):
     decision: Decision
+    outlook: Arrays
     chosen: Trial
     curve: list[Trial]
 
@@ -44,8 +45,8 @@ class Targeted(NamedTuple):
         frame["chosen"] = [trial == self.chosen for trial in trials]
         return frame[["fill_rate", "cost", "shortage_cost_factor", "chosen"]]
 
-    def warnings(self, settings: Settings, outlook: Arrays) -> list[str]:
-        target, (sold, demand) = settings.fill_rate or 1, _sold_and_demanded(self.decision, outlook)
+    def warnings(self, settings: Settings) -> list[str]:
+        target, (sold, demand) = settings.fill_rate or 1, _sold_and_demanded(self.decision, self.outlook)
         least, reached = min(aim(settings), target) - 3 * _CLOSE_ENOUGH, float(fill_rate(sold, demand))
         if reached >= least:
             return []
@@ -77,14 +78,15 @@ class _Trials:
     def __init__(self, morning: Morning, policy: str, runner: Runner, faults: Faults) -> None:
         self.morning, self.policy, self.runner, self.faults = morning, policy, runner, faults
         self.done: list[Trial] = []
-        self.last: Decision | None = None
+        self.last: tuple[Decision, Arrays] | None = None
 
     def run(self, factor: float) -> Trial:
         morning = self.morning.with_shortage_cost(factor * self.morning.skus.products.shortage_cost)
-        self.last = decision = decide(morning, self.policy, self.runner, self.faults)
+        decision = decide(morning, self.policy, self.runner, self.faults)
         if decision is None:
             raise _NothingToPlan
         outlook = look_ahead(decision, self.runner)
+        self.last = decision, outlook
         sold, demand = _sold_and_demanded(decision, outlook)
         sold += outlook["short_of_supply"].sum()  # no shortage cost mends that, so it must not raise the other SKUs
         self.done.append(Trial(factor, float(fill_rate(sold, demand)), float(outlook["costs"][:, 2:].sum())))
@@ -152,7 +154,7 @@ def meet_target(
         chosen = on_sample.search(
             target, yesterday or guess, _STRIDE_FROM_A_GOOD_GUESS if yesterday else _STRIDE, guess
         )
-        decision, is_last = on_sample.last, on_sample.done[-1] == chosen
+        last, is_last = on_sample.last, on_sample.done[-1] == chosen
         for power in (-2, -1, -0.5, 0.5, 1, 2) if curve else ():
             on_sample.run(chosen.factor * _STRIDE**power)
         # Under full trucks the curve is jagged, and one of its plans may meet the target for less.
@@ -166,14 +168,14 @@ def meet_target(
                 else on_all.run(chosen.factor)
             )
             trials, chosen = _moved_through(trials, whole), whole
-            decision, is_last = on_all.last, on_all.done[-1] == chosen
+            last, is_last = on_all.last, on_all.done[-1] == chosen
         if not is_last:
             on_all.run(chosen.factor)
-            decision = on_all.last
+            last = on_all.last
     except _NothingToPlan:
         return None
-    assert decision is not None
-    return Targeted(decision, chosen, trials)
+    assert last is not None
+    return Targeted(*last, chosen, trials)
 
 
 def aim(settings: Settings) -> float:

@@ -17,9 +17,14 @@ _FEWEST_FOR_PROCESSES = 9  # SKUs. Starting a process takes as long as a few doz
 
 
 def over_skus(
-    runner: Runner, label: str, function: Callable[..., Arrays], morning: Morning, by_place: Arrays, *arguments: Any,
+    runner: Runner,
+    label: str,
+    function: Callable[..., Arrays],
+    morning: Morning,
+    by_place: Arrays,
+    *arguments: Any,
     in_python: bool = False,
-) -> tuple[Arrays, dict[int, str]]:  # fmt: skip
+) -> tuple[Arrays, dict[int, str]]:
     """Call `function(part, *arguments, **its rows of by_place)`. Returns the rows of all parts, and the SKUs' faults.
 
     A function that works `in_python` holds the GIL, and needs processes.

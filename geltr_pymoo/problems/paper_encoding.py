@@ -73,6 +73,14 @@ def add_flow(net: Network, genes: Array, t: int, source: int, sink: int, amount:
 
 
 @step
+def write_moves(net: Network, day: Day, genes: Array, t: int) -> None:
+    """Replace the day's lateral genes by the moves that a rule has made."""
+    clear_flows(net, genes, t)
+    for move in range(day.n_moves[0]):
+        add_flow(net, genes, t, day.move_source[move], day.move_sink[move], day.move_amount[move])
+
+
+@step
 def read_dispatch(net: Network, day: Day, genes: Array, t: int) -> None:
     n_fdc = len(day.dispatch)
     for j in range(n_fdc):

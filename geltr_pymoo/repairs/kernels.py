@@ -22,7 +22,7 @@ from ..model.kernels.network import Network
 from ..model.kernels.state import Day
 from ..model.kernels.targets import room_for, round_dispatch, scale_dispatch
 from ..model.rules import EPS
-from ..problems.paper_encoding import add_flow, clear_flows, read_dispatch, transship_as_given
+from ..problems.paper_encoding import add_flow, clear_flows, read_dispatch, transship_as_given, write_moves
 
 
 class Population(NamedTuple):
@@ -41,9 +41,7 @@ def repair_population(net: Network, day: Day, population: Population, rule: int 
                 transship_as_given(net, day, genes, t)
             else:
                 apply_rule(net, day, rule)
-                clear_flows(net, genes, t)
-                for move in range(day.n_moves[0]):
-                    add_flow(net, genes, t, day.move_source[move], day.move_sink[move], day.move_amount[move])
+                write_moves(net, day, genes, t)
             fulfil_from_rdc(net, day)
             close(net, day)
 

@@ -8,7 +8,7 @@ from ..model.kernels.network import Network
 from ..model.kernels.savings_rule import lend_where_it_saves
 from ..model.kernels.state import Day, new_day
 from ..problems.base import NetworkProblem
-from ..problems.paper_encoding import add_flow, clear_flows
+from ..problems.paper_encoding import write_moves
 from .kernels import Population, mended_morning
 from .lateral import LateralRepair
 from .lateral_day import LateralDay
@@ -42,8 +42,6 @@ def _repair_population(net: Network, day: Day, population: Population) -> None:
         for t in range(len(net.supply)):
             mended_morning(net, day, population, row, t)
             lend_where_it_saves(net, day, t)
-            clear_flows(net, genes, t)
-            for move in range(day.n_moves[0]):
-                add_flow(net, genes, t, day.move_source[move], day.move_sink[move], day.move_amount[move])
+            write_moves(net, day, genes, t)
             fulfil_from_rdc(net, day)
             close(net, day)

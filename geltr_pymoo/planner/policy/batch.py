@@ -115,7 +115,7 @@ class Batch:
     @property
     def is_bought(self) -> Array:
         """By SKU."""
-        return self.skus.suppliers.lead_time > 0
+        return self.skus.suppliers.is_bought
 
     @property
     def may_overflow(self) -> Array:
@@ -170,7 +170,7 @@ def in_steps(quantity: Array, step: Array) -> Array:
 def open_days(skus: Assortment, start: int, stop: int) -> tuple[Array, Array]:
     """(places, days): whether anything can leave for each place. And its lead time. An RDC's are its supplier's."""
     is_open, lead_time, suppliers = skus.is_open(start, stop), np.array(skus.places.lead_time), skus.suppliers
-    is_open[skus.is_rdc] = suppliers.open_weekly[:, np.arange(start, stop) % 7] & (suppliers.lead_time > 0)[:, None]
+    is_open[skus.is_rdc] = suppliers.open_weekly[:, np.arange(start, stop) % 7] & suppliers.is_bought[:, None]
     lead_time[skus.is_rdc] = suppliers.lead_time
     return is_open, lead_time
 

@@ -29,8 +29,8 @@ def by_targets(display: Display, baseline: Baseline) -> Choice:
     (batch, _), demand, numbers, fdcs = ruled_batch(part), part.demand(), plain_numbers(len(part)), ~part.skus.is_rdc
     steer(batch, part.periods_to_fill, part.goes_on)
     batch.planned["reorder"][fdcs] = batch.planned["level"][fdcs] = baseline.targets(batch, demand)[fdcs]
+    allow_for_early_losses(batch)
     if batch.is_bought.any():
-        allow_for_early_losses(batch)
         numbers = baseline.buying(batch, demand)
     return _as_the_rule_says(batch, demand, numbers, np.ones(len(part), bool))
 

@@ -62,6 +62,8 @@ def prepared(part: Morning) -> Prepared:
 
 def allow_for_early_losses(batch: Batch) -> None:
     """Forecast demand that is lost before today's order can reach a shelf takes nothing from the network's position."""
+    if not batch.is_bought.any():
+        return
     book = mean_book(
         batch, np.array(batch.mean[..., None]), None, plain_numbers(len(batch.skus)), None, batch.is_bought
     )

@@ -20,7 +20,7 @@ def order_limits(skus: Assortment, whole: Array) -> tuple[Array, Array, Array]:
     unit = np.where(step > 0, step, 1)
     least = np.where(step > 0, np.maximum(np.ceil(terms.min_quantity / unit - EPS), 1) * unit, terms.min_quantity)
     most = np.where(step > 0, np.floor(terms.max_quantity / unit + EPS) * unit, terms.max_quantity)
-    return step, least, np.where((terms.lead_time > 0) & (least <= most + EPS), most, 0)
+    return step, least, np.where(terms.is_bought & (least <= most + EPS), most, 0)
 
 
 def supplier_index(skus: Assortment) -> Array:
@@ -32,7 +32,7 @@ def supplier_index(skus: Assortment) -> Array:
 
 def unit_values(skus: Assortment) -> Array:
     """What a unit adds to the value of its supplier's order."""
-    return np.nan_to_num(skus.suppliers.unit_cost) * (skus.suppliers.lead_time > 0)
+    return np.nan_to_num(skus.suppliers.unit_cost) * skus.suppliers.is_bought
 
 
 def periods_to_fill_an_order(skus: Assortment, daily_demand: Array) -> Array:

@@ -68,7 +68,7 @@ def _reasons(decision: Decision) -> Array:
 def unmet_terms(decision: Decision, outlook: Arrays) -> dict[str, Array]:
     """Warnings, each with a truth value for each SKU."""
     morning, orders, skus = decision.morning, decision.orders, decision.morning.skus
-    terms, is_bought = skus.suppliers, skus.suppliers.lead_time > 0
+    terms, is_bought = skus.suppliers, skus.suppliers.is_bought
     (_, least, most), capacity = order_limits(skus, morning.whole), skus.places.capacity[skus.is_rdc]
     is_at_risk = outlook["risk_with"][skus.is_rdc] > _LIKELY
     could_order = is_bought & terms.open_weekly[:, morning.today % 7] & (most > 0) & (least <= capacity + EPS)

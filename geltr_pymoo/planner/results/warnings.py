@@ -69,7 +69,7 @@ def plan_warnings(decision: Decision, outlook: Arrays, lines: pd.DataFrame) -> W
 def _dry_rdcs(decision: Decision, outlook: Arrays) -> dict[str, Array]:
     """How much of the expected shortage no dispatch can mend, with the remedy."""
     skus, demand = decision.morning.skus, decision.morning.expected_demand[decision.morning.skus.sku_of_place]
-    short, is_bought = outlook["short_of_supply"], (skus.suppliers.lead_time > 0)[skus.sku_of_place]
+    short, is_bought = outlook["short_of_supply"], skus.suppliers.is_bought[skus.sku_of_place]
     unserved = outlook["costs"][:, :2].sum()
     is_told = (short > _NOTICEABLE * demand) & (short >= 1)
     causes = {

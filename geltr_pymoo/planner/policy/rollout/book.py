@@ -4,7 +4,7 @@ import numpy as np
 
 from ....model.fields import Array
 from ....model.jit import step
-from ....model.rules import EPS
+from ....model.rules import COSTS, EPS
 from ..batch import Batch, Record
 from .fields import (
     CANCELLED,
@@ -35,10 +35,11 @@ BOOK = np.dtype([
         "overflowed",
     )
 ])  # fmt: skip
+N_COST_PARTS = len(COSTS) + 1
 
 
 def cost_parts(batch: Batch, book: Array) -> Array:
-    """(places, 7), over all days: the model's COSTS, the first two in units, and then the cost of ordering."""
+    """(places, N_COST_PARTS), over all days: the model's COSTS, the first two in units, and then the cost of ordering."""
     places, sums = batch.places, {name: book[name].sum(axis=1) for name in BOOK.names or ()}
     order_cost = batch.skus.suppliers.order_cost[batch.skus.sku_of_place] * batch.skus.is_rdc
     return np.column_stack([
