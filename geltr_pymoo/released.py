@@ -6,7 +6,8 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 
 _MOVED = {
-    "algorithms.move_chooser": "algorithms.target_search.chooser",
+    "algorithms.move_chooser": "released",
+    "algorithms.target_search.chooser": "released",
     "algorithms.target_draft": "released",
     "algorithms.target_search.board": "released",
     "planning": "planner",
@@ -50,10 +51,14 @@ class Incumbent(tuple):
 
 
 class Board(tuple):
-    """TargetSearch's tables in a checkpoint of version 0.2: those of its `SearchState`, under other names."""
+    """TargetSearch's tables in a checkpoint of version 0.2. The search makes them anew."""
 
-    def __new__(cls, *tables: object) -> "Board":
-        return super().__new__(cls, tables)
+    def __new__(cls, *_: object) -> "Board":
+        return super().__new__(cls)
+
+
+class MoveChooser:
+    """TargetSearch's record of its moves' gains, in a checkpoint of version 0.1 or 0.2. Nothing reads it."""
 
 
 class MovedModules:

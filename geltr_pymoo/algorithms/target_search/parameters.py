@@ -5,6 +5,7 @@ from math import inf
 from typing import Any
 
 from ...model.errors import require_count, require_number
+from .retired import RETIRED_PARAMETERS, warn_retired
 
 
 def _share(default: float) -> Any:
@@ -15,12 +16,15 @@ def _share(default: float) -> Any:
 class SearchParameters:
     """The numbers that steer `TargetSearch`. The defaults serve every instance of the library.
 
-    memory
-        The share of a move's record of gains that is kept from one generation to the next.
-    spread_evenly
-        The share of a generation that is split evenly over the moves, so that one which stopped paying is still tried.
-    most_retried
-        How many of a generation's runners-up are tried alone on the winner, besides being merged.
+    sweeps
+        How often each FDC's schedule is planned anew in a trial of the RDC's dry days; half as often in a restart.
+        With 0 there are neither, and the search starts from the best simple plan.
+    dry_day_trials
+        How many of the RDC's mornings may be given up, one a trial.
+    rdc_margin
+        A morning is kept stocked only if, with nothing sent, the RDC would have this share of a day's forecast to spare.
+    restart_after
+        How many generations lie between two restarts, at least.
     progress
         A generation is calm if it gains less than this share of the mean cost of one FDC on one day.
     wander
@@ -31,15 +35,8 @@ class SearchParameters:
         The higher, the more a kick is left to chance, and the less it is the largest change for the least loss.
     hold
         For how many generations a kick's largest change may not be undone.
-    slack_credit
-        In packs or whole units, room under the forecast cap must be saved up before it can be used. Until the
-        polishing, a candidate is credited with this share of what the room that it frees is worth.
     last_kick
-        The share of the budget after which no kick is made, and the best plan is polished.
-    careful
-        Where stock is short: for how many generations the RDC must stay able to dispatch. 0 starts from the best plan.
-    rdc_margin
-        What it must have to spare meanwhile, as a share of a day's forecast for all FDCs.
+        The share of the budget after which no kick or restart is made, and the best plan is polished.
     reach
         How many nights a unit may be held, or not held, on the path to an exchange's source, or to its use.
     price_step
@@ -56,6 +53,8 @@ class SearchParameters:
         How often the room that a move frees is handed to other FDCs.
     smallest_step
         The least amount that a random step moves, and that a path must have room for, as a share of the mean demand.
+    memory, spread_evenly, most_retried, slack_credit, careful
+        Accepted for programs written against version 0.2. They have no effect, and warn if they are changed.
     """
 
     memory: float = _share(0.98)
@@ -79,6 +78,8 @@ class SearchParameters:
     fill_chance: float = _share(0.8)
     smallest_step: float = _share(0.005)
     sweeps: int = field(default=80, metadata={"least": 0})
+    dry_day_trials: int = field(default=8, metadata={"least": 0})
+    restart_after: int = 50
 
     def __post_init__(self) -> None:
         for each in fields(self):
@@ -87,3 +88,5 @@ class SearchParameters:
                 require_count(each.name, value, least=each.metadata.get("least", 1))
             else:
                 require_number(each.name, value, most=each.metadata.get("most", inf))
+            if each.name in RETIRED_PARAMETERS and value != each.default:
+                warn_retired(each.name, "it has no effect")

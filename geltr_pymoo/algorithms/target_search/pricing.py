@@ -37,8 +37,8 @@ def price_incumbent(state: SearchState, matching: Matching) -> None:
         for t in range(days):
             find_path(state, j, t, SOURCE, BEST_SOURCE)
             find_path(state, j, t, USE, BEST_USE)
-        for t in range(days):
-            list_exchanges(state, j, t)
     for t in range(days):
+        for j in range(n_fdc):
+            list_exchanges(state, j, t)
         make_shortlist(state, t)
     update_prices(state)

@@ -15,7 +15,7 @@ from .shadow_prices import has_a_price
 from .state import Row, SearchState
 
 _MOST_FILLS = 4
-_TURNS_PER_DAY = 4
+_TURNS_WITH_FILLING = 24  # after these, as many more may only free room
 
 
 @step
@@ -45,45 +45,34 @@ def make_shortlist(state: SearchState, day: int) -> None:
 
 
 @step
-def rebalance(state: SearchState) -> bool:
-    """Returns whether the candidate fits every morning's room."""
+def rebalance(state: SearchState) -> None:
     is_filling = uniform(state) < state.fill_chance
     for t in range(len(state.days)):
         state.days[t].fills = 0 if is_filling and has_a_price(state, t) else _MOST_FILLS
     margin = state.partner_margin * state.shortage_cost * uniform(state)
-    for _ in range(_TURNS_PER_DAY * len(state.days)):
-        roll_rdc(state)
-        t, slack = _first_unbalanced(state)
+    roll_rdc(state)
+    for turn in range(2 * _TURNS_WITH_FILLING):
+        t, slack = _first_unbalanced(state, turn < _TURNS_WITH_FILLING)
         if t < 0:
-            return True
-        is_handed_over = _hand_over(state, t, slack, margin)
-        if slack > 0:
-            state.days[t].fills += 1 if is_handed_over else _MOST_FILLS
-        elif not is_handed_over:
-            break
-    return False
+            return
+        if _hand_over(state, t, slack, margin):
+            roll_rdc(state)
+            state.days[t].fills += slack > 0
+        elif slack > 0:
+            state.days[t].fills = _MOST_FILLS
+        else:
+            return
 
 
 @step
-def worth_of_slack(state: SearchState) -> float:
-    """What the candidate's slack is worth at each day's price, beyond the incumbent's."""
-    worth = 0.0
-    for t in range(len(state.days)):
-        freed = max(state.totals[t].slack, 0.0) - max(state.incumbent_totals[t].slack, 0.0)
-        worth += state.days[t].listed_price * freed * state.totals[t].cap_binds
-    return worth
-
-
-@step
-def _first_unbalanced(state: SearchState) -> tuple[int, float]:
+def _first_unbalanced(state: SearchState, may_fill: bool) -> tuple[int, float]:
     for t in range(len(state.days)):
         slack, before = state.totals[t].slack, state.incumbent_totals[t].slack
         if slack < min(before, 0.0) - DUST:
             return t, slack - min(before, 0.0)
-        if slack > max(before + DUST, state.lot - DUST) and state.days[t].fills < _MOST_FILLS:
-            return t, min(
-                slack, slack - before + max(state.breakpoint_span, state.lot)
-            )  # old slack is for moves to use
+        if may_fill and slack > max(before + DUST, state.lot - DUST) and state.days[t].fills < _MOST_FILLS:
+            # Old slack is for moves to use.
+            return t, min(slack, slack - before + max(state.breakpoint_span, state.lot))
     return -1, 0.0
 
 

@@ -1,7 +1,6 @@
 """An iterated local search on order-up-to levels and reserves."""
 
 from collections.abc import Iterable
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -10,7 +9,6 @@ from pymoo.core.population import Population
 from pymoo.core.repair import Repair
 from pymoo.core.variable import Integer
 
-from ...model.clock import monotonic
 from ...model.errors import InputError, require_choice, require_count
 from ...model.fields import Array
 from ...model.kernels.matching import new_matching
@@ -20,30 +18,30 @@ from ..base import BestSoFarAlgorithm, budget_spent, seconds_allowed
 from ..batch import best_of, is_adaptive, new_population, scores
 from ..tunable import Tunable
 from .candidate import DUST
-from .chooser import MoveChooser
 from .decomposition import DryDays, Market
-from .moves import FIRST_CUSTOM, MERGE, MOVES, REPLAN
-from .moves.custom import NO_CHANGES, SHOWN, Move, Neighbour, changes_by, neighbour, require_move
-from .neighbourhood import propose
+from .moves import CUSTOM, MOVES
+from .moves.custom import NO_CHANGES, SHOWN, Move, changes_by, require_move
+from .neighbourhood import Generation, propose
 from .parameters import SearchParameters
 from .random_numbers import MODULUS
+from .retired import NEAREST_MOVE, warn_retired
 from .starts import starting_vectors
 from .state import Table, new_state
 
-_ASKED = ["F", "G", "H", "dispatch", "outflow", "inflow", *SHOWN]  # pymoo's wrappers need the first three
+_ASKED = ["F", "G", "H", "dispatch", "outflow", "inflow", "rdc_stock"]  # pymoo's wrappers need the first three
 _NO_FLOWS = np.zeros((0, 0, 0))
-_NO_ROWS = np.zeros(0, np.int64)
 _HELD_WITHIN = 0.2  # of a kick's largest change: so far may that target move while it is held
-_MERGE_RATIO = 0.7  # each merge has this share of the runners-up in the one before
+_SETTLING_SHARE = 0.3  # of the time that is left
 
 
 class TargetSearch(BestSoFarAlgorithm):
     """A local search for the encodings "reserve" and "target". It uses no LP or MILP.
 
-    Each generation tries a batch of moves on one plan, and keeps the best. Most are aimed by marginal prices that are
-    read from that plan's flows. The other moves that helped are merged and tried in the next batch. When progress
-    stops, it takes a large move that costs little, and holds it while the rest of the plan adapts. Every simulation
-    goes through the problem and counts as an evaluation, also the one that fetches a new incumbent's flows.
+    It starts from a plan in which each FDC follows its own cheapest schedule at shared prices, and tries that with the
+    RDC running out on other days. Each generation then tries a batch of moves on one plan, and keeps the best. Most are
+    aimed by marginal prices that are read from that plan's flows. When progress stops, it takes a large move that costs
+    little, or now and then plans all FDCs anew. Every simulation goes through the problem and counts as an evaluation,
+    also the one that fetches a new incumbent's flows.
 
     pop_size
         Evaluations per generation.
@@ -70,12 +68,10 @@ class TargetSearch(BestSoFarAlgorithm):
     """
 
     MOVES = MOVES
-    every = 2
     repair: Repair | None = None  # an earlier release's checkpoint has none
     _current: Individual
     _is_new: bool  # whether the incumbent's flows are still to be fetched
-    _runners_up: Array  # the last generation's other rows that helped, best first
-    _plan: Neighbour  # the incumbent, as moves in Python see it
+    _ledger: dict[str, Array]  # the incumbent's, for custom moves
     patience = Tunable(Integer(3, bounds=(1, 20)), require_count)
 
     def __init__(
@@ -105,28 +101,24 @@ class TargetSearch(BestSoFarAlgorithm):
         super()._setup(problem, **kwargs)
 
     def _prepare(self) -> None:
-        self._state = new_state(self.problem.network, self.problem.xu, self.pop_size, self.parameters)
-        self._chooser = MoveChooser(self.moves, self.parameters)
-        self._dry_days = DryDays(Market(self.problem.network, self._state.fdcs, self.parameters))
-        self._calm = self._held_until = self._held = 0
-        self._held_within = 0.0
+        self._state = new_state(self.problem.network, self.problem.xu, self.parameters)
+        self._market = Market(self.problem.network, self._state.fdcs, self.parameters.smallest_step)
+        self._dry_days = DryDays(self._market, self.parameters)
+        self._calm = self._held_until = self._held = self._settled_at = 0
+        self._held_within, self._restarts = 0.0, False
 
     def __setstate__(self, stored: dict[str, Any]) -> None:
+        """A checkpoint of an earlier version resumes from its plan, with today's tables."""
         self.__dict__.update(stored)
-        if "parameters" not in stored:  # pickled by version 0.1
-            self.moves, self.parameters = MOVES, SearchParameters()
-            if self.problem is not None:
-                self._prepare()
-            if self.is_initialized:
-                self._adopt(self._current)
-                self._made = np.full(len(stored.get("_kinds", ())), MERGE)  # a batch may be waiting to be told
-        elif "_board" in stored:  # by version 0.2
-            self._state = new_state(self.problem.network, self.problem.xu, self.pop_size, self.parameters)
-            for table, old in zip(self._state, self.__dict__.pop("_board")):
-                if isinstance(table, np.ndarray):
-                    table[...] = old  # numpy assigns a record's fields by position
-            if "_on_board" in stored:
-                self._loaded = self.__dict__.pop("_on_board")
+        self.parameters = stored.get("parameters", SearchParameters())
+        self.moves = (
+            tuple(dict.fromkeys(NEAREST_MOVE.get(m, m) for m in stored["moves"]))
+            if "_board" in stored
+            else stored.get("moves", MOVES)
+        )
+        if self.problem is not None and self.is_initialized and "_market" not in stored:
+            self._prepare()
+            self._begin_with(self._current)
 
     def _initialize_infill(self) -> Population:
         self._prepare()
@@ -135,47 +127,43 @@ class TargetSearch(BestSoFarAlgorithm):
         return new_population(self._repaired(np.vstack([given, own])))
 
     def _initialize_advance(self, infills: Any = None, **kwargs: Any) -> None:
-        self._adopt(best_of(infills.tolist()))
-        self._first_score = self._score
+        self._begin_with(best_of(infills.tolist()))
+
+    def _begin_with(self, individual: Individual) -> None:
+        self._adopt(individual)
+        self._first_score = self._score  # a trial has had no local search yet, and is compared with this
 
     def _infill(self) -> Population:
-        flows, size = _NO_FLOWS, self.pop_size
-        if self._is_new:
-            flows, size = self._fetch_flows(), size - 1
-        self._X, self._made = np.empty((size, self.problem.n_var)), np.empty(size, np.int64)
-        seed = int(self.random_state.integers(1, MODULUS))
-        moves = self._chooser.choose(size, self.random_state)
-        propose(
-            self._state,
-            new_matching(self.problem.network, self.problem.lane_order),
-            seed,
+        flows = self._fetch_flows() if self._is_new else _NO_FLOWS
+        size = self.pop_size - bool(len(flows))
+        drawn = self.random_state.integers(len(self.moves), size=size)
+        generation = Generation(
+            int(self.random_state.integers(1, MODULUS)),
             flows,
-            self.n_gen % 2,
-            self._runners_up,
-            _merges(len(self._runners_up), self.parameters.most_retried)[: size // 2],
-            moves,
-            *self._custom_changes(moves),
-            self._made,
-            self._X,
+            bool(len(flows) or self.n_gen % 2),  # an incumbent that stays is priced anew every other generation
+            np.array([MOVES.index(move) if isinstance(move, str) else CUSTOM for move in self.moves])[drawn],
+            *self._custom_changes(drawn),
         )
-        if self._dry_days.is_open:
-            deadline = monotonic() + 0.3 * seconds_allowed(self.termination)
-            genes = self._dry_days.trial(self._plan, self.random_state, deadline)[: self.problem.n_var]
-            self._X[-1], self._made[-1] = np.clip(genes, self.problem.xl, self.problem.xu), MERGE
-            self._state.credit[size - 1] = self._state.logged[self.n_gen % 2, size - 1] = 0
+        self._X = np.empty((size, self.problem.n_var))
+        propose(self._state, new_matching(self.problem.network, self.problem.lane_order), generation, self._X)
+        if self._dry_days.is_due or self._restarts:
+            self._X[-1], self._settled_at = self._settled(), self.n_gen
         self._X = self._repaired(self._X)
         return new_population(self._X)
 
-    def _custom_changes(self, moves: Array) -> tuple[Table, Array]:
+    def _custom_changes(self, drawn: Array) -> tuple[Table, Array]:
         """Run the custom moves among these. Returns all their changes, and where each row's begin."""
-        tables, counts = [], np.zeros(len(moves) + 1, np.int64)
-        chosen = {row: self.moves[moves[row] - FIRST_CUSTOM] for row in np.flatnonzero(moves >= FIRST_CUSTOM)}
-        if (rows := np.flatnonzero(moves == REPLAN)).size and not self._dry_days.is_open and self.n_gen % self.every == 0:
-            chosen[rows[-1]] = self._dry_days.market.replan
-        for row in sorted(chosen):
-            tables.append(changes_by(chosen[row], self._plan, self.random_state))
+        tables, counts = [], np.zeros(len(drawn) + 1, np.int64)
+        for row in np.flatnonzero(np.array([callable(move) for move in self.moves])[drawn]):
+            tables.append(changes_by(self.moves[drawn[row]], self.problem.instance, self._ledger, self.random_state))
             counts[row + 1] = len(tables[-1])
-        return np.concatenate([NO_CHANGES, *tables]).view(np.recarray), counts.cumsum()
+        return (np.concatenate(tables).view(np.recarray) if tables else NO_CHANGES), counts.cumsum()
+
+    def _settled(self) -> Array:
+        seconds = _SETTLING_SHARE * seconds_allowed(self.termination) * max(1 - self._spent(), DUST)
+        sweeps = self.parameters.sweeps // (2 if self._restarts else 1)
+        genes = self._market.settle(self._state.incumbent, sweeps, seconds, self.random_state)
+        return np.clip(genes[: self.problem.n_var], self.problem.xl, self.problem.xu)
 
     def _repaired(self, X: Array) -> Array:
         if self.repair is None:
@@ -184,11 +172,11 @@ class TargetSearch(BestSoFarAlgorithm):
         return np.array(repaired.get("X"), float)
 
     def _fetch_flows(self) -> Array:
-        ledger = self.problem.evaluate(self._current.X, return_values_of=_ASKED, return_as_dictionary=True)
+        asked = [*_ASKED, *SHOWN] if any(map(callable, self.moves)) else _ASKED
+        self._ledger = self.problem.evaluate(self._current.X, return_values_of=asked, return_as_dictionary=True)
         self.evaluator.n_eval += 1
         self._state.genes[:], self._is_new = self._current.X, False
-        self._plan = neighbour(self.problem.instance, ledger)
-        return np.array([self._plan.dispatch, self._plan.lent])
+        return np.array([self._ledger["dispatch"], self._ledger["outflow"] - self._ledger["inflow"]])
 
     def _advance(self, infills: Any = None, **kwargs: Any) -> None:
         self.pop = infills
@@ -197,53 +185,54 @@ class TargetSearch(BestSoFarAlgorithm):
         incumbent, (own_violation, own_cost), (violation, cost) = self._state.genes, self._score, scores(infills)
         if self.n_gen <= self._held_until:
             cost[np.abs(self._X[:, self._held] - incumbent[self._held]) > self._held_within] = np.inf
-        if not self._is_polishing():
-            cost -= self.parameters.slack_credit * self._state.credit[: len(cost)]
-        gain = np.where(violation <= own_violation, np.maximum(own_cost - cost, 0), 0)
-        self._chooser.learn(self._made, gain)
-        better = (violation < own_violation) | (gain > 1e-9 * own_cost)
-        winners = np.lexsort((cost, violation))[: better.sum()]
-
-        progressed = (violation < own_violation).any() or gain.max() > self.parameters.progress * self._cell_cost()
-        self._calm = 0 if progressed else self._calm + 1
-        self._runners_up = _NO_ROWS
-        if len(winners):
-            self._adopt(infills[winners[0]])
-            self._runners_up = winners[1:]
-        if self._dry_days.is_open:
-            self._dry_days.learn(score := _score(infills[-1]))
-            if score < self._first_score:
-                self._adopt(infills[-1])
-                self._first_score = score
-                days = self._dry_days.market.days[: len(self._state.days)]
-                self._state.days["price"] = days["cap_price"] + days["stock_price"]
-            self._calm = 0
-        if self._calm >= self.patience:
+        best = np.lexsort((cost, violation))[0]
+        gain = np.inf if violation[best] < own_violation else own_cost - cost[best]
+        if violation[best] > own_violation:
+            gain = 0.0
+        self._calm = 0 if gain > self.parameters.progress * self._cell_cost() else self._calm + 1
+        if gain > 1e-9 * abs(own_cost):
+            self._adopt(infills[best])
+        if self._settled_at == self.n_gen:
+            self._weigh_the_settled(infills[-1])
+        elif self._calm >= self.patience:
             self._leave_local_optimum(infills, np.where(violation <= own_violation, cost - own_cost, np.inf))
 
+    def _weigh_the_settled(self, settled: Individual) -> None:
+        if self._restarts or _score(settled) < self._first_score:
+            self._begin_with(settled)
+            self._state.days["price"] = (self._market.days["cap_price"] + self._market.days["stock_price"])[:-1]
+        if self._dry_days.is_due:
+            self._dry_days.learn(_score(settled))
+        self._calm, self._held_until, self._restarts = 0, 0, False
+
     def _leave_local_optimum(self, infills: Population, loss: Array) -> None:
-        best, is_polishing = self.opt[0], self._is_polishing()
-        if self._score[1] > best.f + (0 if is_polishing else self.parameters.wander * self._cell_cost()):
+        best, parameters, is_polishing = self.opt[0], self.parameters, self._spent() >= self.parameters.last_kick
+        if not is_polishing and parameters.sweeps and self.n_gen >= self._settled_at + parameters.restart_after:
+            self._restarts = True
+        elif self._score[1] > best.f + (0 if is_polishing else parameters.wander * self._cell_cost()):
             self._adopt(best)
         elif not is_polishing:
-            n_targets = self.problem.network.forecast.size
-            change = np.abs(self._X[:, :n_targets] - self._state.genes[:n_targets])
-            boldness = change.sum(axis=1) / (np.maximum(loss, 0) + self.parameters.free_kick * self._cell_cost() + DUST)
-            kick = (boldness * self.random_state.random(len(loss)) ** self.parameters.kick_spread).argmax()
-            self._adopt(infills[kick])
-            self._held, self._held_within = change[kick].argmax(), change[kick].max() * _HELD_WITHIN
-            self._calm, self._held_until = 0, self.n_gen + self.parameters.hold
+            self._kick(infills, loss)
 
-    def _is_polishing(self) -> bool:
-        return (budget_spent(self.termination) or 0) >= self.parameters.last_kick
+    def _kick(self, infills: Population, loss: Array) -> None:
+        """Take the candidate that changes the most for the least loss, more or less, and hold its largest change."""
+        n_targets = self.problem.network.forecast.size
+        change = np.abs(self._X[:, :n_targets] - self._state.genes[:n_targets])
+        boldness = change.sum(axis=1) / (np.maximum(loss, 0) + self.parameters.free_kick * self._cell_cost() + DUST)
+        kick = (boldness * self.random_state.random(len(loss)) ** self.parameters.kick_spread).argmax()
+        self._adopt(infills[kick])
+        self._held, self._held_within = change[kick].argmax(), change[kick].max() * _HELD_WITHIN
+        self._calm, self._held_until = 0, self.n_gen + self.parameters.hold
+
+    def _spent(self) -> float:
+        return budget_spent(self.termination) or 0.0
 
     def _cell_cost(self) -> float:
         """The mean cost of one FDC on one day."""
         return abs(self._score[1]) / self.problem.network.forecast.size
 
     def _adopt(self, individual: Individual) -> None:
-        self._current, self._score = individual, _score(individual)
-        self._is_new, self._runners_up = True, _NO_ROWS
+        self._current, self._score, self._is_new = individual, _score(individual), True
 
 
 def _score(individual: Individual) -> tuple[float, float]:
@@ -254,6 +243,9 @@ def _checked_moves(moves: Any) -> tuple[Any, ...]:
     checked: list[str | Move] = []
     for move in moves if isinstance(moves, Iterable) and not isinstance(moves, str) else [moves]:
         if isinstance(move, str):
+            if move in NEAREST_MOVE:
+                warn_retired(f"move {move}", f"{NEAREST_MOVE[move]} takes its place")
+            move = NEAREST_MOVE.get(move, move)
             require_choice("move", move, MOVES)
         else:
             require_move(move)
@@ -262,11 +254,3 @@ def _checked_moves(moves: Any) -> tuple[Any, ...]:
     if not checked:
         raise InputError(f"moves must name at least one of {', '.join(MOVES)}, or hold a function")
     return tuple(checked)
-
-
-@cache
-def _merges(count: int, most_retried: int) -> Array:
-    """Ranges of the runners-up: all of them, ever fewer of the best, and the best few alone."""
-    stops = sorted({round(count * _MERGE_RATIO**turn) for turn in range(count)} - {0, 1})
-    alone = [(place, place + 1) for place in range(min(count, most_retried))]
-    return np.array([(0, stop) for stop in reversed(stops)] + alone, np.int64).reshape(-1, 2)

@@ -4,16 +4,16 @@ from ...model.jit import step
 from .candidate import DUST
 from .exchanges import LEAST_LOAD, LESS, MORE, load_on
 from .random_numbers import coin, uniform
-from .state import SearchState
+from .state import LINKED_DAYS, SearchState
 
 _HALVINGS = 11
 _TIGHT = 0.05  # of a day's dispatch: with less slack than this, it may soon have a price
-_NO_PRICE = 0.01  # of the shortage cost
+NO_PRICE = 0.01  # of the shortage cost
 
 
 @step
 def has_a_price(state: SearchState, t: int) -> bool:
-    return state.days[t].listed_price > _NO_PRICE * state.shortage_cost
+    return state.days[t].listed_price > NO_PRICE * state.shortage_cost
 
 
 @step
@@ -72,7 +72,7 @@ def link_days(state: SearchState) -> None:
         day, totals = state.days[t], state.incumbent_totals[t]
         day.listed_price = day.price
         is_tight = has_a_price(state, t) or totals.slack < _TIGHT * totals.sent
-        day.first_drawing = since if is_tight and not totals.cap_binds else t
+        day.first_drawing = max(since, t + 1 - LINKED_DAYS) if is_tight and not totals.cap_binds else t
         if totals.rdc_net_stock < (state.days[t + 1].rdc_forecast if t + 1 < len(state.days) else 0.0) - 1:
             since = t + 1
 

@@ -12,7 +12,7 @@ from .parameters import SearchParameters
 Row = Any  # one record of a table
 Table = Any
 
-_MOST_LOGGED = 48
+LINKED_DAYS = 7  # over so many, a draw on the RDC's stock is traded against a dispatch. More would cost days squared.
 
 
 def record(floats: str, integers: str = "") -> np.dtype:
@@ -22,7 +22,6 @@ def record(floats: str, integers: str = "") -> np.dtype:
 FDC = record(
     "abandon_rate fee transport holding capacity initial_stock initial_position mean_demand"
     " most_lent most_borrowed"  # on all its lanes
-    " lane_cost"  # the mean of the lanes into it
     " least_amount"  # in this generation, paths with less room are passed over
     " ask",  # what it would lend for, on the day being priced
     "lead_time first_lane stop_lane is_touched is_stale"
@@ -70,7 +69,6 @@ EXCHANGE = record(
     " is_plain",  # whether it needs no lane
 )
 SHORTLISTED = record("merit load", "t j")
-EDIT = record("old_sent old_lent sent lent", "j t")
 
 
 class SearchState(NamedTuple):
@@ -91,12 +89,9 @@ class SearchState(NamedTuple):
     marginals: Table  # what one unit more or less costs there
     paths: Table  # [j, t, slot]
     exchanges: Table  # [t, j, slot]
-    promising: Array  # the indices of the exchanges that expect a gain
+    promising: Array  # the indices of the exchanges that expect a gain, day by day
     shortlist: Table  # [t, slot, place]: the best exchanges for rebalancing that day; load 0 marks an empty place
     bids: Array  # scratch for clearing one day's market
-    log: Table  # [generation's parity, candidate, place]: what its move changed
-    logged: Array
-    credit: Array  # for each candidate, the worth of the room that it frees and cannot use yet
     counts: Array
     shortage_cost: float
     rdc_initial_stock: float
@@ -124,7 +119,7 @@ def new_table(shape: Any, kind: np.dtype, **columns: Any) -> Table:
     return table
 
 
-def new_state(net: Network, upper: Array, batch: int, parameters: SearchParameters) -> SearchState:
+def new_state(net: Network, upper: Array, parameters: SearchParameters) -> SearchState:
     days, n_fdc = net.forecast.shape
     demand, lead_time = net.demand.mean(axis=0), np.minimum(net.lead_time, days + 1)
     sink = np.repeat(np.arange(n_fdc), np.diff(net.lane_start))
@@ -144,7 +139,6 @@ def new_state(net: Network, upper: Array, batch: int, parameters: SearchParamete
         initial_stock=net.initial_stock,
         initial_position=net.initial_stock + net.incoming.sum(axis=0),
         mean_demand=np.maximum(demand.mean(axis=0), 1),
-        lane_cost=np.bincount(sink, lane_cost, n_fdc) / np.maximum(np.diff(net.lane_start), 1),
         most_lent=lane_limit.sum(axis=1),
         most_borrowed=lane_limit.sum(axis=0),
         lead_time=lead_time,
@@ -172,10 +166,7 @@ def new_state(net: Network, upper: Array, batch: int, parameters: SearchParamete
         exchanges=new_table((days, n_fdc, 3), EXCHANGE),
         promising=np.zeros((3 * days * n_fdc, 3), np.int64),
         shortlist=new_table((days, 2, 2 * parameters.partners), SHORTLISTED),
-        bids=np.zeros((2, 2 * days * n_fdc)),
-        log=new_table((2, batch, _MOST_LOGGED), EDIT),
-        logged=np.zeros((2, batch), np.int64),
-        credit=np.zeros(batch),
+        bids=np.zeros((2, 2 * LINKED_DAYS * n_fdc)),
         counts=np.zeros(4, np.int64),
         shortage_cost=float(net.shortage_cost),
         rdc_initial_stock=float(net.rdc_initial_stock),

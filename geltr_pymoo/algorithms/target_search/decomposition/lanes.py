@@ -16,7 +16,7 @@ _ITERATIONS = 2
 class LanePremiums:
     """Sinkhorn's iteration (see Cuturi, 2013), a few steps at a time while the amounts change. Arrays are (n, T)."""
 
-    def __init__(self, net: Network, _SMOOTHING) -> None:
+    def __init__(self, net: Network) -> None:
         lanes = np.nonzero(net.lateral_limit)
         cost = net.lateral_cost[lanes]
         self._scale = _SMOOTHING * cost.sum() / max(len(cost), 1) + DUST

@@ -1,4 +1,4 @@
-"""Two ways to use the decomposition: settle all FDCs and the prices, or plan a few FDCs again at those prices."""
+"""Settle all FDCs' schedules and the prices, from a given plan to one that keeps the shared limits."""
 
 import numpy as np
 
@@ -6,73 +6,53 @@ from ....model.clock import monotonic
 from ....model.fields import Array
 from ....model.kernels.network import Network
 from ..candidate import DUST
-from ..moves.custom import Neighbour
-from ..parameters import SearchParameters
 from ..state import Table
 from .lanes import LanePremiums
 from .schedule import visit
 from .tables import new_tables
 
-K = dict(eps=0.05, first=0.5, last=64, rate=2.0, walls=(3, 10, 100, 1e3, 1e4, 1e6), k=(4, 16), rs=(4, 16, 64), noise=0.3, levels=32, relevels=32)
-_MULTIPLIERS = ["cap_price", "stock_price", "space_price", "pool_price"]
+# Penalties are in units of what a missing unit costs, per day's demand of all FDCs that is overused.
+_FIRST_PENALTY, _LAST_PENALTY = 0.5, 64.0
+_HARD_PENALTIES = 2e2, 6e2, 6e3, 6e4, 6e5, 6e7  # one more sweep each: decoding would punish the least overuse
+_FASTEST_RATE = 2.0  # at which prices follow the overuse. At the higher penalties they would jump about.
+_TOTALLED = "sent", "lent", "lacking", "unserved"
 
 
 class Market:
-    def __init__(self, net: Network, fdcs: Table, parameters: SearchParameters) -> None:
-        self.net, self.parameters = net, parameters
-        self.tables = new_tables(net, fdcs, K["levels"])
-        self.cells, self.days = (np.asarray(table).view(table.dtype.descr) for table in self.tables[1:3])
-        self.tables.days["pool_price"] = fdcs["transport"].mean()
-        self._lanes, self._mean_demand = LanePremiums(net, K['eps']), np.array(fdcs["mean_demand"])
+    """`days` holds the prices, which carry over from one settling to the next."""
+
+    def __init__(self, net: Network, fdcs: Table, smallest_step: float) -> None:
+        self.net, self._smallest_step, self._tables = net, smallest_step, new_tables(net, fdcs)
+        self.days["pool_price"] = fdcs["transport"].mean()
         unit_short = fdcs["abandon_rate"] * net.shortage_cost + (1 - fdcs["abandon_rate"]) * fdcs["fee"]
-        self._unit = (unit_short.mean() + DUST) / self._mean_demand.sum()
+        self._unit = (unit_short.mean() + DUST) / fdcs["mean_demand"].sum()
 
-    def load(self, plan: Neighbour) -> None:
-        net, cells, days = self.net, self.cells[:, : self.tables.horizon].T, self.days[: self.tables.horizon]
-        given = np.maximum(plan.lent, 0)
-        rise = plan.dispatch - (cells["demand"] - plan.shortage + given)
-        position = self.tables.fdcs["initial_position"] + rise.cumsum(axis=0) - rise
-        summed = {
-            "sent": plan.dispatch,
-            "lent": plan.lent,
-            "unserved": plan.emergency + plan.lost,
-            "lacking": np.maximum(net.cover - position, 0),
-        }
-        for name, values in summed.items():
-            cells[name], days[name] = values, values.sum(axis=1)
-        cells["kept"], cells["net_stock"] = plan.stock, plan.stock + given - plan.shortage
+    @property
+    def days(self) -> Table:
+        """The horizon's, and the morning after."""
+        return self._tables.days[: self._tables.horizon + 1]
 
-    def guard(self, reserves: Array) -> None:
-        days = self.days[: len(reserves)]
-        days["reserve"], days["is_open"] = reserves, reserves >= days["rdc_forecast"]
-
-    def settle(self, rng: np.random.Generator, deadline: float) -> None:
-        cells, n_fdc = self.cells[:, : self.tables.horizon], len(self.cells)
-        for penalty in np.geomspace(K["first"], K["last"], self.parameters.sweeps):
-            if monotonic() > deadline:
+    def settle(self, plan: Table, sweeps: int, seconds: float, rng: np.random.Generator) -> Array:
+        """Start from the search's cells, and give targets and reserves. Short of time, the penalty grows faster."""
+        cells, lanes, started = self._tables.cells[:, : self._tables.horizon], LanePremiums(self.net), monotonic()
+        for name in (*_TOTALLED, "net_stock", "kept"):
+            cells[name] = plan[name]
+        for name in _TOTALLED:
+            self.days[name][:-1] = plan[name].sum(axis=0)
+        lent, lend_premium, borrow_premium = cells["lent"], cells["lend_premium"], cells["borrow_premium"]
+        for sweep in range(sweeps):
+            if (done := max(sweep / sweeps, (monotonic() - started) / (seconds + DUST))) >= 1:
                 break
-            cells["lend_premium"], cells["borrow_premium"] = self._lanes.at(cells["lent"]) if K["eps"] < 9 else (0, self.net.lateral_cost[self.net.lateral_limit > 0].mean())
-            self._visit(rng.permutation(n_fdc), [penalty], min(penalty, K["rate"]) / n_fdc, rng)
-        self._visit(rng.permutation(n_fdc), K["last"] * np.array(K["walls"]), 0.0, rng)
-
-    def _visit(self, fdcs: Array, penalties: Array, rate: float, rng: np.random.Generator) -> None:
-        turns = np.tile(fdcs, len(penalties))
-        nudges = self._mean_demand[turns] * self.parameters.smallest_step ** rng.random(len(turns))
-        nudges = np.maximum(nudges, self.net.lot)
-        visit(self.tables, turns, np.repeat(penalties, len(fdcs)) * self._unit, nudges, rate * self._unit)
-
-    def genes(self) -> Array:
-        cells = self.cells[:, : self.tables.horizon].T
+            penalty = _FIRST_PENALTY * (_LAST_PENALTY / _FIRST_PENALTY) ** done
+            lend_premium[:], borrow_premium[:] = lanes.at(lent)
+            self._sweep(penalty, min(penalty, _FASTEST_RATE), rng)
+        for penalty in _HARD_PENALTIES:
+            self._sweep(penalty, 0.0, rng)
+        # Half a pack more sends the same, also if other lanes leave the FDC with a little more stock.
         targets = np.where(cells["sent"] > DUST, cells["position"] + cells["sent"] + self.net.pack_size / 2, 0)
-        return np.concatenate([targets.ravel(), (cells["kept"] + cells["unserved"]).ravel()])
+        return np.concatenate([targets.T.ravel(), (cells["kept"] + cells["unserved"]).T.ravel()])
 
-    def replan(self, plan: Neighbour, rng: np.random.Generator) -> None:
-        self.load(plan)
-        least, most = K["k"]
-        cap_price = self.days["cap_price"].copy()
-        self.days["cap_price"] *= rng.lognormal(0, K["noise"], len(cap_price))
-        some = rng.permutation(len(self.cells))[: int(least * ((most + 1) / least) ** rng.random())]
-        self._visit(some, np.array(K["rs"]), 0.0, rng)
-        self.days["cap_price"] = cap_price
-        cells = self.cells[:, : self.tables.horizon].T
-        plan.dispatch[:], plan.lent[:] = cells["sent"], cells["lent"]
+    def _sweep(self, penalty: float, rate: float, rng: np.random.Generator) -> None:
+        n_fdc = len(self._tables.fdcs)
+        nudges = self._smallest_step ** rng.random(n_fdc)
+        visit(self._tables, rng.permutation(n_fdc), nudges, penalty * self._unit, rate * self._unit / n_fdc)

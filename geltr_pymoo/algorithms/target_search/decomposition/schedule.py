@@ -16,18 +16,21 @@ from .prices import count, follow_overuse, measure_overuse, quote, surcharge
 from .tables import Tables
 
 _AS_NOW = -1  # the slot
+_DAYS_OF_STOCK = 4  # all stocks above so many days' demand share a level
 
 
 @kernel
-def visit(tables: Tables, fdcs: Array, penalties: Array, nudges: Array, rate: float) -> None:
-    """Give these FDCs new schedules, in turn. After each, prices follow the overuse at this `rate`."""
-    for turn in range(len(fdcs)):
-        j = fdcs[turn]
+def visit(tables: Tables, order: Array, nudges: Array, penalty: float, rate: float) -> None:
+    """Give the FDCs new schedules in this order, while the prices follow the overuse at this `rate`.
+
+    Besides the telling amounts, each tries a share of its mean demand more and less than now: its entry in `nudges`.
+    """
+    for j in order:
         measure_overuse(tables)
         if rate:
             follow_overuse(tables, rate)
         quote(tables)
-        _find_labels(tables, j, penalties[turn], nudges[turn])
+        _find_labels(tables, j, penalty, max(nudges[j] * tables.fdcs[j].mean_demand, tables.lot))
         count(tables, j, -1)
         _take_the_cheapest(tables, j)
         count(tables, j, 1)
@@ -60,15 +63,13 @@ def _clear(labels: Table) -> None:
 @step
 def _slot(tables: Tables, j: int, stock: float) -> int:
     """Levels lie closer together near an empty shelf, and no closer than one unit."""
-    levels = len(tables.shelves) - 2
+    levels, high = (
+        len(tables.shelves) - 2,
+        min(tables.fdcs[j].capacity + EPS, _DAYS_OF_STOCK * tables.fdcs[j].mean_demand),
+    )
     if stock <= EPS:
         return 0
-    return min(1 + int(min(levels * np.sqrt(stock / _high_stock(tables.fdcs[j])), stock - EPS)), levels)
-
-
-@step
-def _high_stock(fdc: Row) -> float:
-    return min(fdc.capacity + EPS, 4 * fdc.mean_demand)
+    return min(1 + int(min(levels * np.sqrt(stock / high), stock - EPS)), levels)
 
 
 @step
@@ -193,7 +194,13 @@ def _lend(tables: Tables, j: int, t: int, slot: int, penalty: float, nudge: floa
         if cost - worth * kept < tables.labels[t + 1, to].merit:
             tables.labels[t + 1, to] = shelf
             new = tables.labels[t + 1, to]
-            new.merit, new.cost, new.stock, new.lent, new.gone = cost - worth * kept, cost, kept, lent, shelf.gone + lent
+            new.merit, new.cost, new.stock, new.lent, new.gone = (
+                cost - worth * kept,
+                cost,
+                kept,
+                lent,
+                shelf.gone + lent,
+            )
 
 
 @step

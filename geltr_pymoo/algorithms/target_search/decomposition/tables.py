@@ -8,6 +8,8 @@ from ....model.fields import Array
 from ....model.kernels.network import Network
 from ..state import Table, new_table, record
 
+_LEVELS = 32  # of stock that labels tell apart
+
 CELL = record(
     "demand incoming cover most_sent"
     " lend_premium borrow_premium"  # above the pool's price, for the lanes at this FDC
@@ -52,11 +54,16 @@ class Tables(NamedTuple):
     forecast_cap: bool
 
 
-def new_tables(net: Network, fdcs: Table, levels: int) -> Tables:
+def new_tables(net: Network, fdcs: Table) -> Tables:
     horizon, n_fdc = net.forecast.shape
     days = horizon + fdcs["lead_time"].max() + 2
     cells, daily = new_table((n_fdc, days), CELL), new_table(days, DAY)
-    given = {"demand": net.demand.mean(axis=0), "incoming": net.incoming, "cover": net.cover, "most_sent": net.most_sent}
+    given = {
+        "demand": net.demand.mean(axis=0),
+        "incoming": net.incoming,
+        "cover": net.cover,
+        "most_sent": net.most_sent,
+    }
     for name, values in given.items():
         cells[name][:, :horizon] = values.T
     daily["net_supply"][:horizon] = net.supply - net.rdc_demand.mean(axis=0)
@@ -65,8 +72,8 @@ def new_tables(net: Network, fdcs: Table, levels: int) -> Tables:
         fdcs=fdcs,
         cells=cells,
         days=daily,
-        labels=new_table((days, levels + 1), LABEL),
-        shelves=new_table(levels + 1, LABEL),
+        labels=new_table((days, _LEVELS + 1), LABEL),
+        shelves=new_table(_LEVELS + 1, LABEL),
         fees=np.sort(net.emergency_cost),
         horizon=horizon,
         shortage_cost=float(net.shortage_cost),

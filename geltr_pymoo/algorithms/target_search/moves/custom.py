@@ -1,7 +1,7 @@
 """Moves written in Python. They run before the kernel, which makes their edits as it makes those of its own moves."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from inspect import signature
 
 import numpy as np
@@ -15,9 +15,9 @@ from ..candidate import DUST, change_sent, refresh
 from ..lateral import adjust_lateral
 from ..state import SearchState, Table
 
-SHOWN = ("stock", "shortage", "emergency", "lost", "rdc_stock")
+SHOWN = ("stock", "shortage", "emergency", "lost")  # the ledger's fields that only custom moves need
 _CHANGE = np.dtype([("j", np.int64), ("t", np.int64), ("sent", float), ("lent", float)])
-NO_CHANGES = np.zeros(0, _CHANGE)
+NO_CHANGES = np.zeros(0, _CHANGE).view(np.recarray)
 
 
 @dataclass(slots=True, eq=False)
@@ -64,24 +64,20 @@ def require_move(move: object) -> None:
         raise InputError(f"a move must be a name, or a function of (plan, rng), but {_name(move)} is neither") from None
 
 
-def neighbour(instance: Instance, ledger: dict[str, Array]) -> Neighbour:
-    shown = {name: ledger[name] for name in SHOWN}
+def changes_by(move: Move, instance: Instance, ledger: dict[str, Array], rng: np.random.Generator) -> Table:
+    """Run a move on the plan in the `ledger`. Returns what it changed, FDC by FDC."""
+    sent, lent = ledger["dispatch"], ledger["outflow"] - ledger["inflow"]
+    shown = {name: ledger[name] for name in (*SHOWN, "rdc_stock")}
     for values in shown.values():
         values.flags.writeable = False
-    return Neighbour(ledger["dispatch"].copy(), ledger["outflow"] - ledger["inflow"], instance=instance, **shown)
-
-
-def changes_by(move: Move, incumbent: Neighbour, rng: np.random.Generator) -> Table:
-    """Run a move on a copy of the incumbent. Returns what it changed, FDC by FDC."""
-    sent, lent = incumbent.dispatch, incumbent.lent
-    plan = replace(incumbent, dispatch=sent.copy(), lent=lent.copy())
+    plan = Neighbour(sent.copy(), lent.copy(), instance=instance, **shown)
     if (returned := move(plan, rng)) is not None:
         raise InputError(
             f"the move {_name(move)} must edit plan.dispatch or plan.lent and return nothing, "
             f"but it returned a value of type {type(returned).__name__}"
         )
-    for name in SHOWN:
-        if getattr(plan, name) is not getattr(incumbent, name):
+    for name, values in shown.items():
+        if getattr(plan, name) is not values:
             raise InputError(f"the move {_name(move)} replaced plan.{name}, which follows from dispatch and lent")
     more_sent = finite_array(f"plan.dispatch after the move {_name(move)}", plan.dispatch, sent.shape) - sent
     more_lent = finite_array(f"plan.lent after the move {_name(move)}", plan.lent, sent.shape) - lent
@@ -96,18 +92,19 @@ def _name(move: object) -> str:
 @step
 def make_changes(state: SearchState, changes: Table) -> bool:
     """Returns whether the limits left anything of them."""
-    changed = sets_lent = False
+    changed, sets_lent, more_sent = False, False, 0.0
     for place in range(len(changes)):
         change = changes[place]
         cell = state.candidate[change.j, change.t]
-        cell.position = 0.0  # the other days' changes move it, and decoding keeps the capacity in any case
+        cell.position += min(more_sent, 0.0)  # what the days before no longer send leaves room for this one
         made = change_sent(state, change.j, change.t, change.sent)
         cell.lent += change.lent
+        more_sent += made
         sets_lent |= abs(change.lent) > DUST
         changed |= sets_lent or abs(made) > DUST
         if place + 1 == len(changes) or changes[place + 1].j != change.j:
             if not sets_lent:
                 adjust_lateral(state, change.j)
             refresh(state)
-            sets_lent = False
+            sets_lent, more_sent = False, 0.0
     return changed

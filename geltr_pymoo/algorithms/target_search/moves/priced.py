@@ -5,15 +5,15 @@ from ..candidate import DUST, roll_rdc
 from ..exchanges import best_amount, is_open, load_on, take
 from ..random_numbers import N_PROMISING, coin, pick, uniform
 from ..shadow_prices import has_a_price
-from ..state import Row, SearchState
+from ..state import LINKED_DAYS, Row, SearchState
 
 _DRAWS_PER_EXCHANGE = 3  # many draws meet an exchange that is taken, closed or on the wrong side
-_COMPARED = 4
+_MOST_AN_FDC = 3  # exchanges that one candidate draws from. Each costs a pass over the days.
 
 
 @step
-def _some_promising(state: SearchState) -> tuple[int, int, int]:
-    place = pick(state, state.counts[N_PROMISING])
+def _some_promising(state: SearchState, first: int, count: int) -> tuple[int, int, int]:
+    place = first + pick(state, count)
     return state.promising[place, 0], state.promising[place, 1], state.promising[place, 2]
 
 
@@ -27,9 +27,10 @@ def _take_about(state: SearchState, j: int, exchange: Row, amount: float) -> Non
 @step
 def one_offer(state: SearchState) -> bool:
     """The better of two exchanges that expect a gain, whole or in part."""
-    if not state.counts[N_PROMISING]:
+    count = state.counts[N_PROMISING]
+    if not count:
         return False
-    one, other = _some_promising(state), _some_promising(state)
+    one, other = _some_promising(state, 0, count), _some_promising(state, 0, count)
     t, j, slot = one if state.exchanges[one].gain > state.exchanges[other].gain else other
     exchange = state.exchanges[t, j, slot]
     if coin(state):
@@ -41,12 +42,14 @@ def one_offer(state: SearchState) -> bool:
 
 @step
 def many_offers(state: SearchState) -> bool:
-    """From a few to all of the exchanges that expect a gain, on a log scale, so that their loads about cancel."""
-    count = state.counts[N_PROMISING]
+    """From a few to all of the exchanges that expect a gain in a run of days, so that their loads about cancel."""
+    count = min(state.counts[N_PROMISING], _MOST_AN_FDC * len(state.fdcs))
     if count < 2:
         return False
+    spare = state.counts[N_PROMISING] - count
+    first = min(max(pick(state, spare + count) - count // 2, 0), spare)  # the ends as often as the middle
     for _ in range(int(_DRAWS_PER_EXCHANGE * count ** uniform(state))):
-        t, j, slot = _some_promising(state)
+        t, j, slot = _some_promising(state, first, count)
         exchange = state.exchanges[t, j, slot]
         if _evens_out(state, exchange, t) and is_open(state, j, exchange):
             take(state, j, exchange, exchange.amount)
@@ -58,7 +61,7 @@ def many_offers(state: SearchState) -> bool:
 def _evens_out(state: SearchState, exchange: Row, t: int) -> bool:
     """Whether an exchange uses room that the candidate has freed, or frees room that it has taken, or does neither."""
     relief = 0.0
-    for day in range(t, len(state.days)):
+    for day in range(t, min(t + LINKED_DAYS, len(state.days))):
         slack = state.totals[day].slack
         if state.days[day].first_drawing <= t and has_a_price(state, day):
             relief += (
@@ -67,18 +70,3 @@ def _evens_out(state: SearchState, exchange: Row, t: int) -> bool:
         elif day == t and exchange.load * exchange.amount > max(slack, 0.0) + state.breakpoint_span:
             return False
     return relief >= -DUST
-
-
-@step
-def any_offer(state: SearchState) -> bool:
-    """An exchange that expects little loss, whole or in part. Prices hold only near the incumbent."""
-    j, exchange = 0, state.exchanges[0, 0, 0]
-    found = False
-    for _ in range(_COMPARED):
-        k = pick(state, len(state.fdcs))
-        rival = state.exchanges[pick(state, len(state.days)), k, pick(state, 3)]
-        if rival.room and (not found or rival.unit_gain > exchange.unit_gain):
-            j, exchange, found = k, rival, True
-    if found:
-        _take_about(state, j, exchange, exchange.room if coin(state) else exchange.room * uniform(state))
-    return found

@@ -5,7 +5,7 @@ from ....model.rules import EPS
 from ..breakpoints import best_breakpoint
 from ..candidate import change_sent
 from ..lateral import adjust_lateral
-from ..random_numbers import coin, pick, some_amount, uniform
+from ..random_numbers import coin, some_amount, uniform
 from ..state import SearchState
 
 
@@ -24,43 +24,16 @@ def _net_stock_on_arrival(state: SearchState, j: int, t: int) -> float:
 
 
 @step
-def _some_step(state: SearchState, j: int) -> float:
-    amount = max(some_amount(state, j), state.lot)
-    return amount if coin(state) else -amount
-
-
-@step
-def empty(state: SearchState, j: int, t: int) -> bool:
-    """Send nothing."""
-    return _send(state, j, t, -state.candidate[j, t].sent)
-
-
-@step
 def nudge(state: SearchState, j: int, t: int) -> bool:
     """Send a random amount more or less. A shortage stops at a breakpoint."""
-    amount, arrival = _some_step(state, j), t + state.fdcs[j].lead_time
+    amount = max(some_amount(state, j), state.lot) * (1 if coin(state) else -1)
+    arrival = t + state.fdcs[j].lead_time
     shortage = -_net_stock_on_arrival(state, j, t) - amount
     if shortage > 0 and arrival < len(state.days) and not state.pack_size:
         shortage = float(int(shortage)) if state.whole_units else shortage
         fee, high = state.marginals[j, arrival].serve_price, shortage + 1 + int(state.breakpoint_span * uniform(state))
         amount = -_net_stock_on_arrival(state, j, t) - best_breakpoint(state, j, arrival, fee, 0.0, shortage, high)
     return _send(state, j, t, amount)
-
-
-@step
-def shift_day(state: SearchState, j: int, t: int) -> bool:
-    """Send part or all of a dispatch some days earlier or later. Stock above the forecast does not lower the cap."""
-    nights = 1 if coin(state) else 1 + pick(state, state.reach)
-    other = t - nights if coin(state) else t + nights
-    if not 0 <= other < len(state.days) or state.candidate[j, t].sent <= EPS:
-        return False
-    amount = state.candidate[j, t].sent if coin(state) else min(abs(_some_step(state, j)), state.candidate[j, t].sent)
-    if other > t:
-        amount = min(amount, max(state.candidate[j, t].kept, state.lot))
-    moved = change_sent(state, j, other, amount)
-    change_sent(state, j, t, -moved)
-    adjust_lateral(state, j)
-    return moved > EPS
 
 
 @step
