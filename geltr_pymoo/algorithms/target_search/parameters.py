@@ -22,7 +22,7 @@ class SearchParameters:
     dry_day_trials
         How many of the RDC's mornings may be given up, one a trial.
     rdc_margin
-        A morning is kept stocked only if, with nothing sent, the RDC would have this share of a day's forecast to spare.
+        A morning is kept stocked only if sending nothing would leave this share of a day's forecast to spare.
     restart_after
         How many generations lie between two restarts, at least.
     progress

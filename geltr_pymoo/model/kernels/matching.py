@@ -133,7 +133,7 @@ def _detour(m: Matching, count: int) -> int:
         for flow in range(count):
             source, sink = m.source[flow], m.sink[flow]
             extra = m.cost[lender, sink] + m.cost[source, borrower] - m.cost[source, sink]
-            if extra < cheapest:
+            if extra < cheapest and m.limit[lender, sink] and m.limit[source, borrower]:
                 room = min(m.amount[flow], _room(m, count, lender, sink), _room(m, count, source, borrower))
                 if room > SLIVER:
                     chosen, cheapest, amount = flow, extra, room

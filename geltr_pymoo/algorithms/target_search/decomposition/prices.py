@@ -10,7 +10,7 @@ from .tables import Tables
 @step
 def surcharge(price: float, penalty: float, overuse: float) -> float:
     """The augmented Lagrangian's term for one limit: flat while much is left, and ever steeper once it is overused."""
-    return max(price + penalty * overuse, 0.0) ** 2 / (2 * penalty)
+    return max(price + penalty * overuse, 0.0) ** 2 * (0.5 / penalty)
 
 
 @step

@@ -1,14 +1,15 @@
 """One FDC's cheapest schedule at given prices, by dynamic programming over its stock.
 
 A label is one way to get to a morning. Each day extends it by a few telling dispatches, and then by a few amounts to
-lend. Of the labels that end with about the same stock, only the best is kept. The last slot is for the schedule that the
-FDC has now, which is so never lost. Unlike an exchange, this sees fixed charges: packs, whole customers, a hub's own demand.
+lend. Of the labels that end with about the same stock, only the best is kept. The last slot is for the schedule that
+the FDC has now, which is so never lost. Unlike an exchange, this sees fixed charges: whole packs, whole customers, and
+the demand that a hub must meet before it may lend.
 """
 
 import numpy as np
 
-from ....model.jit import kernel, step
 from ....model.fields import Array
+from ....model.jit import kernel, step
 from ....model.kernels.day import who_cancel, who_wait
 from ....model.rules import EPS
 from ..state import Row, Table

@@ -39,7 +39,7 @@ N_COST_PARTS = len(COSTS) + 1
 
 
 def cost_parts(batch: Batch, book: Array) -> Array:
-    """(places, N_COST_PARTS), over all days: the model's COSTS, the first two in units, and then the cost of ordering."""
+    """By place, over all days: the model's COSTS, the first two in units, and then the cost of ordering."""
     places, sums = batch.places, {name: book[name].sum(axis=1) for name in BOOK.names or ()}
     order_cost = batch.skus.suppliers.order_cost[batch.skus.sku_of_place] * batch.skus.is_rdc
     return np.column_stack([
