@@ -3,6 +3,7 @@ from .algorithms.catalogue import contender as contender
 from .algorithms.contender import Contender as Contender
 from .algorithms.hybrid import Hybrid as Hybrid
 from .algorithms.rolling import Rolling as Rolling
+from .algorithms.solve_exact import solve_exact as solve_exact
 from .algorithms.target_search import Neighbour as Neighbour
 from .algorithms.target_search import SearchParameters as SearchParameters
 from .algorithms.target_search import TargetSearch as TargetSearch
@@ -10,7 +11,6 @@ from .algorithms.woa import GELTRWOA as GELTRWOA
 from .algorithms.woa import WOA as WOA
 from .exact.bound import lower_bound as lower_bound
 from .exact.front import exact_front as exact_front
-from .exact.solve import solve_exact as solve_exact
 from .files.instances import read as read
 from .files.instances import read_skus as read_skus
 from .files.instances import write as write

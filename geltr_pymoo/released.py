@@ -10,6 +10,7 @@ _MOVED = {
     "algorithms.target_search.chooser": "released",
     "algorithms.target_draft": "released",
     "algorithms.target_search.board": "released",
+    "exact.solve": "algorithms.solve_exact",
     "planning": "planner",
     "planning.policies": "planner.policy.baselines",
     "planner.policies": "planner.policy.baselines",

@@ -9,7 +9,7 @@ from pymoo.constraints.adaptive import AdaptiveConstraintHandling
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.individual import Individual
 from pymoo.core.population import Population
-from pymoo.core.termination import TerminateIfAll, Termination
+from pymoo.core.termination import TerminateIfAll, TerminateIfAny, Termination
 from pymoo.termination.max_eval import MaximumFunctionCallTermination
 from pymoo.termination.max_gen import MaximumGenerationTermination
 from pymoo.termination.max_time import TimeBasedTermination
@@ -22,6 +22,7 @@ from ..model.fields import Array
 from .adaptive import count_evaluations
 from .batch import BatchEvaluator, best_of
 
+INSTANT = 1e-9  # seconds; pymoo divides by its time limit
 _BUDGETS = (MaximumGenerationTermination, MaximumFunctionCallTermination, TimeBasedTermination)
 
 
@@ -94,6 +95,11 @@ def refuse_unknown(kind: type, options: dict[str, Any], receiver: Callable[..., 
         if name not in known:
             hint = suggestion(name, [*signature(kind).parameters, *known])
             raise InputError(f"{kind.__name__} takes no argument {name!r}{hint}")
+
+
+def budget(evaluations: float, seconds: float) -> Termination:
+    """Ends with whichever is spent first. Either may be infinite."""
+    return TerminateIfAny(MaximumFunctionCallTermination(evaluations), TimeBasedTermination(max(seconds, INSTANT)))
 
 
 def criteria(termination: Termination) -> list[Termination]:

@@ -84,7 +84,7 @@ class Exact(Contender):
     """`solve_exact` as a contender. Of a termination it heeds only a time, if `time_limit` is not shorter."""
 
     def __init__(self, name: str = "exact", **options: Any) -> None:
-        from ..exact.solve import solve_exact
+        from .solve_exact import solve_exact
 
         if "rules" in options:
             raise InputError("Exact takes no argument 'rules'; give them to solve() or compare()")
@@ -103,7 +103,7 @@ class Exact(Contender):
         keep_on_interrupt: bool = False,
     ) -> Run:
         from ..exact.bound import checked_time_limit
-        from ..exact.solve import solve_exact
+        from .solve_exact import solve_exact
 
         seconds = seconds_allowed(termination_from_tuple(termination))
         started, options = monotonic(), dict(self.options)

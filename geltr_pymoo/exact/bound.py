@@ -10,9 +10,7 @@ from ..model.plan import Plan
 from ..model.rules import DEFAULT_RULES, Rules
 from .cuts import with_cuts
 from .infeasibility import overfull_fdc
-from .tree import Tree
-
-_MOST_BRANCHES = 200
+from .tree import MOST_STEPS, Tree
 
 
 def lower_bound(
@@ -41,9 +39,8 @@ def _bound(instance: Instance, rules: Rules, time_limit: float, branch: bool, cu
     if overfull_fdc(instance):
         return inf
     tree = Tree(with_cuts(net))
-    for _ in range(_MOST_BRANCHES if branch else 1):
-        node = tree.lowest()
-        if node is None or node.is_leaf or tree.grow(node, deadline, cutoff) != "optimal":
+    for _ in range(MOST_STEPS if branch else 1):
+        if not tree.step(deadline, cutoff):
             break
     return tree.bound
 

@@ -73,15 +73,6 @@ class Formulation:
             x[self.is_above_forecast] = plan.position > net.cover + SLIVER
         return np.clip(x, self.program.lower, self.program.upper)
 
-    @property
-    def fdc_binaries(self) -> list[Array]:
-        names = ("is_short", "is_above_forecast", "takes_all_due")
-        return [getattr(self, name) for name in names if hasattr(self, name)]
-
-    def due_tomorrow(self, x: Array) -> Array:
-        incoming, is_due, sent = self._due_tomorrow()
-        return incoming + is_due * x[sent]
-
     def _binary(self, may_be_on: Array, must_be_on: Array) -> Array:
         return self.program.variables(1.0 * (may_be_on | must_be_on), lower=1.0 * must_be_on, integer=True)
 

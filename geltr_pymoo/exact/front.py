@@ -17,7 +17,7 @@ from ..model.simulate import simulate
 from .bound import checked_time_limit
 from .formulation import HAIR, Formulation
 from .highs import solve_fixed, solve_integer
-from .solve import solve_exact
+from .proof import prove
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -154,7 +154,7 @@ class _Search:
         return np.unique(np.floor(limits + EPS) if self.rules.whole_units else limits).tolist()
 
     def _solve_end(self, changed: Instance, shares: float) -> Any:
-        result = solve_exact(changed, self.rules, None if self.deadline == inf else self._seconds(shares), self.gap)
+        result = prove(changed, self.rules, None if self.deadline == inf else self._seconds(shares), self.gap)
         self._note(result.status)
         if result.plan:
             self._offer(result.plan.dispatch, result.plan.lateral)

@@ -20,9 +20,7 @@ _CLEARLY = 1e-3  # slack, or dear
 _GROWTH_BEFORE_A_PURGE = 1.3
 _MOST_COLUMNS_AT_FIRST = 600_000
 _MOST_ITERATIONS_A_ROW = 3
-_ITERATIONS_A_START = 40  # what starting HiGHS costs
 _ACCURACY = 1e-5  # of the cost
-_CHOOSE, _DEVEX = -1, 1
 
 
 class Relaxation:
@@ -47,19 +45,15 @@ class Relaxation:
         self._thread = ThreadPoolExecutor(1)  # kept, as starting one takes as long as a short solve; it ends with this
         self._size_after_purge = 0
         self._values: Any = None  # of every row, in the last solution
-        self.solves = self.work = 0  # work is in iterations, and unlike time is the same on every run
 
-    def solve(self, bounds: Array, deadline: float = np.inf, cutoff: float = np.inf, enough: float = -np.inf) -> Answer:
-        """Solve under these (lower, upper) `bounds`. A solution that costs no more than `enough` need not be optimal.
+    def solve(self, bounds: Array, deadline: float = np.inf, cutoff: float = np.inf) -> Answer:
+        """Solve under these (lower, upper) `bounds`.
 
         An LP that would cost `cutoff` or more counts as infeasible. The answer's bound is proven by prices, and is
         valid also after a stop.
         """
-        self.solves += 1
         self._set_limits(*self._lp.limits(bounds))
         self._solver.setOptionValue("objective_bound", cutoff / self._unit)
-        # Steepest edge takes fewer iterations, but its weights cost more to set up than a short solve does.
-        self._solver.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX if enough > -np.inf else _CHOOSE)
         proven = -np.inf
         while True:
             status = self._run(deadline)
@@ -83,7 +77,7 @@ class Relaxation:
             self._values = self._lp.matrix @ y
             excess = self._excess()
             cost = self._lp.cost @ y
-            grown = cost > max(enough, proven + _ACCURACY * abs(cost)) and self._add_columns(reduced)
+            grown = cost > proven + _ACCURACY * abs(cost) and self._add_columns(reduced)
             if not (self._add_rows(excess) or grown):
                 self._purge(excess, reduced)
                 return Answer("optimal", self._lp.expand @ y, proven)
@@ -96,7 +90,6 @@ class Relaxation:
             solver.setOptionValue("dual_simplex_cost_perturbation_multiplier", float(stalled))
             solver.setOptionValue("time_limit", solver.getRunTime() + max(deadline - monotonic(), 0.0))
             status = self._on_own_thread(run, solver)
-            self.work += _ITERATIONS_A_START + max(solver.getInfo().simplex_iteration_count, 0)
             if status == highspy.HighsModelStatus.kIterationLimit:
                 iterations += _ITERATIONS_AT_A_TIME
             elif status in STATUS or started_over:

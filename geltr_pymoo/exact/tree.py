@@ -10,34 +10,27 @@ from math import inf
 import numpy as np
 
 from ..model.fields import Array
-from .branching import Branch, narrowed, rounded
-from .conflicts import Stage, conflicts
+from .branching import Branch, sides
 from .formulation import Formulation
 from .relaxation import Relaxation
+
+MOST_STEPS = 200  # where no clock sets a limit
 
 
 @dataclass(order=True)
 class Node:
-    """A part of the plans. It is a leaf once its LP is solved and has no conflict of these two kinds."""
+    """A part of the plans. It is a leaf once its LP is solved and leaves nothing to branch on."""
 
     bound: float
     branches: tuple[Branch, ...] = field(default=(), compare=False)
-    x: Array | None = field(default=None, compare=False)
-    stage: Stage = field(default=Stage.RDC, compare=False)  # of its first conflict
-    dived: bool = field(default=False, compare=False)
-    sides: tuple[Branch, ...] = field(default=(), compare=False)
-
-    @property
-    def is_leaf(self) -> bool:
-        return self.x is not None and not self.sides
+    sides: tuple[Branch, ...] | None = field(default=None, compare=False)  # None until its LP is solved
 
 
 class Tree:
-    """Every plan lies in one of the `nodes`, or costs at least the `cutoff` that was last given to `grow`."""
+    """Every plan lies in one of the `nodes`, or costs at least a `cutoff` that was given to `step`."""
 
     def __init__(self, model: Formulation) -> None:
-        self.model, self.lp = model, Relaxation(model.program)
-        self.root = np.stack([model.program.lower, model.program.upper])
+        self.model, self._lp = model, Relaxation(model.program)
         self.nodes = [Node(0.0)]
         self._least_dropped = inf
 
@@ -46,27 +39,30 @@ class Tree:
         return min([self._least_dropped, *(node.bound for node in self.nodes)])
 
     def bounds_of(self, node: Node) -> Array:
-        return narrowed(self.root, *node.branches)
+        """(lower, upper) of the program's columns."""
+        bounds = np.stack([self.model.program.lower, self.model.program.upper])
+        for column, lower, upper in node.branches:
+            bounds[:, column] = np.clip([lower, upper], *bounds[:, column])
+        return bounds
 
-    def lowest(self, cutoff: float = inf, leaves: bool = True) -> Node | None:
-        """The node with the lowest bound below `cutoff`; without `leaves`, of those that can still be grown."""
-        return min((node for node in self.nodes if node.bound < cutoff and (leaves or not node.is_leaf)), default=None)
+    def step(self, deadline: float, cutoff: float = inf) -> bool:
+        """Solve the node with the lowest bound, or else split it and solve both parts.
 
-    def grow(self, node: Node, deadline: float, cutoff: float = inf) -> str:
-        """Solve the node, or else split it and solve both parts. Returns "optimal" or what stopped it."""
-        parts = [node]
-        if node.sides:
-            parts = [Node(node.bound, (*node.branches, side)) for side in node.sides]
-            self.nodes = [*(other for other in self.nodes if other is not node), *parts]
+        Returns False if that is a leaf or reaches the cutoff, or if an LP is not solved in time.
+        """
+        node = min(self.nodes, default=None)
+        if node is None or node.sides == () or node.bound >= cutoff:
+            return False
+        parts = [Node(node.bound, (*node.branches, side)) for side in node.sides] if node.sides else [node]
+        self.nodes = [*(other for other in self.nodes if other is not node), *parts]
         for part in parts:
-            answer = self.lp.solve(self.bounds_of(part), deadline, cutoff)
-            part.bound, part.x = max(part.bound, answer.bound), answer.x
+            answer = self._lp.solve(self.bounds_of(part), deadline, cutoff)
+            part.bound = max(part.bound, answer.bound)
             if answer.status == "infeasible":
                 self._least_dropped = min(self._least_dropped, part.bound)
                 self.nodes = [other for other in self.nodes if other is not part]
             elif answer.x is None:
-                return answer.status
+                return False
             else:
-                part.stage, columns, values = conflicts(self.model, answer.x)
-                part.sides = rounded(columns[:1], values[:1]) if part.stage <= Stage.DAILY_TOTALS else ()
-        return "optimal"
+                part.sides = sides(self.model, answer.x)
+        return True

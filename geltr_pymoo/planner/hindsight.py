@@ -7,7 +7,7 @@ import numpy as np
 from ..assortment import Assortment
 from ..exact.highs import solve_integer
 from ..exact.program import Program
-from ..exact.solve import solve_exact
+from ..exact.proof import prove
 from ..model.fields import Array
 from .policy.baselines import NODE_LIMIT
 from .policy.batch import Batch, new_batch
@@ -34,7 +34,7 @@ def hindsight_bound(
             "forecast": forecast[:-1].T,
             "rdc_forecast": forecast[-1],
         }
-        result = solve_exact(
+        result = prove(
             sku.instance(0, days.start, days.stop, **daily), settings.rules(whole), None, node_limit=NODE_LIMIT
         )
         status, bound, cause = result.status, result.bound, result.explanation

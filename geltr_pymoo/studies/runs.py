@@ -46,13 +46,13 @@ def run_once(
 
 def prove_bound(instance: Instance, rules: Rules, kind: str) -> Result:
     from ..exact.bound import lower_bound
-    from ..exact.solve import solve_exact
+    from ..exact.proof import prove
 
     if kind == "proven" and (record := stored_record(instance, rules)):
         return {"bound": record.bound}
     if kind == "lp" or instance.demand.size > _LARGEST_MILP:
         return {"bound": lower_bound(instance, rules)}
-    result = solve_exact(instance, rules, time_limit=None, node_limit=_NODE_LIMIT)
+    result = prove(instance, rules, time_limit=None, node_limit=_NODE_LIMIT)
     if result.status == "interrupted":
         raise KeyboardInterrupt
     return {"bound": result.bound}

@@ -50,7 +50,7 @@ def neighbour_by(move, start, demand=10, **fields):
     instance = generate(2, days=2).replace(demand=np.broadcast_to(demand, (2, 2)), **plenty | fields)
     problem = InventoryProblem(instance, Rules(forecast_cap=False), "reserve")
     x = problem.encode(simulate(instance, start, np.zeros((2, 2, 2)), problem.rules))
-    search = TargetSearch(2, moves=move, sampling=[x, x], parameters=SearchParameters(fill_chance=0))
+    search = TargetSearch(2, moves=move, sampling=[x, x], parameters=SearchParameters(fill_chance=0, sweeps=0))
     return problem.plan(minimize(problem, search, ("n_gen", 2), seed=1).pop[0].X)
 
 
@@ -121,14 +121,14 @@ def test_a_move_sees_the_current_plan():
 )
 def test_the_example_improves_a_plan_on_its_own(problem):
     move = runpy.run_path(str(ROOT / "algorithms" / "cover_a_shortage.py"))["cover_a_shortage"]
-    search = TargetSearch(moves=[move], parameters=SearchParameters(careful=0))
+    search = TargetSearch(moves=[move], parameters=SearchParameters(sweeps=0))
     first, last = (minimize(problem, search, ("n_gen", count), seed=1) for count in (1, 6))
     assert last.F[0] < first.F[0]
 
 
-def test_a_move_that_pays_is_drawn_more_often():
-    search = minimize(PROBLEM, TargetSearch(moves=[Jiggle(0), Jiggle(5)]), ("n_gen", 8), seed=1).algorithm
-    assert search.moves[1].calls > 1.5 * search.moves[0].calls > 0
+def test_each_move_gets_its_share_of_the_candidates():
+    search = minimize(PROBLEM, TargetSearch(moves=["nudge", Jiggle(5)]), ("n_gen", 11), seed=1).algorithm
+    assert search.moves[1].calls == pytest.approx(300, abs=40)
 
 
 @pytest.mark.parametrize("move", [jiggle, Jiggle(10)], ids=["function", "object"])

@@ -1,3 +1,4 @@
+import gzip
 import pickle
 
 import pytest
@@ -8,16 +9,29 @@ from pymoo.optimize import minimize
 from pymoo.problems.static import StaticProblem
 
 from geltr_pymoo import Hybrid, InputError, InventoryProblem, contender, generate, library, simulate
-from tests.helpers import overflowing, settings_of_the_model
+from tests.helpers import ROOT, overflowing, settings_of_the_model
 
 SMALL = generate(4, days=4, seed=1, kind="scarce")
 
 
-def test_it_comes_near_the_optimum_where_the_search_alone_does_not():
+def test_it_comes_near_the_optimum_and_proves_it_where_supply_is_scarce():
     [hard] = library("scarce-dear-fee-6")
     result = minimize(InventoryProblem(hard.instance), Hybrid(), ("n_eval", 10_000), seed=1)
     assert 0.99 * hard.best < result.bound <= hard.best
     assert result.F[0] == pytest.approx(result.plan.cost.total) and result.F[0] < 1.003 * hard.best
+
+
+def test_it_improves_on_the_lanes_of_the_search_alone():
+    [many_lanes], budget = library("scarce-dear-fee-20"), ("n_eval", 6000)
+    alone, hybrid = (
+        contender(name).solve(many_lanes.instance, termination=budget) for name in ("target-search", "hybrid")
+    )
+    assert hybrid.plan.cost.total < 0.9995 * alone.plan.cost.total
+
+
+@pytest.mark.parametrize("time_limit", [None, 600])
+def test_a_small_budget_does_not_end_before_there_is_a_bound(time_limit):
+    assert minimize(InventoryProblem(SMALL), Hybrid(time_limit), ("n_eval", 500), seed=1).bound > 0
 
 
 @settings(max_examples=15)
@@ -45,6 +59,13 @@ def test_a_checkpoint_resumes_with_its_plan_and_bound():
         algorithm.next()
     result = pickle.loads(pickle.dumps(algorithm)).run()
     assert algorithm.bound <= result.bound <= result.plan.cost.total <= algorithm.best_plan.cost.total
+
+
+def test_a_checkpoint_of_version_0_2_resumes():
+    algorithm = pickle.loads(gzip.decompress((ROOT / "tests/released/1ff0ef2/hybrid.pickle.gz").read_bytes()))
+    assert (algorithm.best_plan.cost.total, algorithm.bound) == pytest.approx((1808.40876, 1745.30555))
+    result = algorithm.run()
+    assert 1805 < result.bound <= result.plan.cost.total <= 1808.40877
 
 
 def test_it_stops_once_it_has_proven_that_no_plan_exists():

@@ -93,7 +93,7 @@ def test_every_simulation_is_counted(kind):
     assert Counting.simulations == result.algorithm.evaluator.n_eval == 3000
 
 
-@pytest.mark.parametrize("name", ["tight-dispatch-20", "dear-transport-20", "dear-lanes-20", "scarce-20"])
+@pytest.mark.parametrize("name", ["tight-dispatch-20", "dear-transport-20", "lead-times-20", "scarce-20"])
 def test_the_contender_gets_past_the_greedy_rule(name):
     (benchmark,) = library(name)
     run = contender("target-search").solve(benchmark.instance, benchmark.rules, ("n_eval", 9000))
@@ -103,7 +103,7 @@ def test_the_contender_gets_past_the_greedy_rule(name):
 def test_it_finds_the_plans_that_keep_a_scarce_rdc_stocked():
     (benchmark,) = library("scarce-dear-fee-20")
     plan = contender("target-search").solve(benchmark.instance, benchmark.rules, ("n_eval", 12_000)).plan
-    assert plan.rdc_stock.min() > 0 and plan.cost.total <= 1.025 * benchmark.best
+    assert plan.rdc_stock.min() > 0 and plan.cost.total <= 1.01 * benchmark.best
 
 
 @pytest.mark.parametrize("wait_for_arrivals", [False, True])
@@ -123,7 +123,7 @@ def test_on_sampled_demand_it_improves_on_filling_to_the_forecast():
 @pytest.mark.parametrize("move", TargetSearch.MOVES)
 def test_each_move_improves_a_plan_on_its_own(move):
     problem = InventoryProblem(generate(8, seed=1, kind="scarce-dear-fee"), encoding="reserve")
-    search = TargetSearch(moves=[move], parameters=SearchParameters(careful=0))
+    search = TargetSearch(moves=[move], parameters=SearchParameters(sweeps=0))
     first, last = (minimize(problem, search, ("n_gen", count), seed=1) for count in (1, 6))
     assert last.F[0] < first.F[0]
 
@@ -157,3 +157,19 @@ def test_it_asks_for_the_target_encoding():
 def test_bad_settings_are_named(make, message):
     with pytest.raises(InputError, match=message):
         make()
+
+
+@pytest.mark.parametrize("move", ["any_offer", "empty", "shift_day", "open_hub", "swap_hubs"])
+def test_a_retired_move_gives_way_to_its_nearest(move):
+    with pytest.deprecated_call(match=f"move {move} is retired"):
+        search = TargetSearch(moves=[move, "nudge"])
+    assert set(search.moves) <= set(TargetSearch.MOVES)
+
+
+@pytest.mark.parametrize("name", ["memory", "spread_evenly", "most_retried", "slack_credit", "careful"])
+def test_a_retired_parameter_warns_and_changes_nothing(name):
+    problem = InventoryProblem(generate(3, days=3), encoding="reserve")
+    with pytest.deprecated_call(match=f"{name} is retired") as warned:
+        given = TargetSearch(parameters=SearchParameters(**{name: 1}))
+    assert warned[0].filename == __file__
+    assert np.array_equal(*(minimize(problem, each, ("n_gen", 5), seed=1).X for each in (given, TargetSearch())))

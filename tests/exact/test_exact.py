@@ -174,6 +174,11 @@ def test_a_time_limit_returns_a_plan_with_its_bound(seconds):
     assert result.bound <= CASES["ordinary-40"]["optima"][0]["best"]
 
 
+def test_it_starts_from_the_searchs_plan():
+    [hard] = library("lead-times-20")
+    assert solve_exact(hard.instance, time_limit=None, gap=0.02).plan.cost.total < 1.005 * hard.best
+
+
 def test_a_warm_start_is_used():
     best = read_plan(ROOT / "problems" / "best" / "paper-20.json")
     assert solve_exact(best.instance, time_limit=0, start=best).plan.cost == best.cost

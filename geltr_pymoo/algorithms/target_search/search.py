@@ -111,11 +111,7 @@ class TargetSearch(BestSoFarAlgorithm):
         """A checkpoint of an earlier version resumes from its plan, with today's tables."""
         self.__dict__.update(stored)
         self.parameters = stored.get("parameters", SearchParameters())
-        self.moves = (
-            tuple(dict.fromkeys(NEAREST_MOVE.get(m, m) for m in stored["moves"]))
-            if "_board" in stored
-            else stored.get("moves", MOVES)
-        )
+        self.moves = tuple(NEAREST_MOVE.get(m, m) if isinstance(m, str) else m for m in stored.get("moves", MOVES))
         if self.problem is not None and self.is_initialized and "_market" not in stored:
             self._prepare()
             self._begin_with(self._current)
@@ -186,9 +182,7 @@ class TargetSearch(BestSoFarAlgorithm):
         if self.n_gen <= self._held_until:
             cost[np.abs(self._X[:, self._held] - incumbent[self._held]) > self._held_within] = np.inf
         best = np.lexsort((cost, violation))[0]
-        gain = np.inf if violation[best] < own_violation else own_cost - cost[best]
-        if violation[best] > own_violation:
-            gain = 0.0
+        gain = own_cost - cost[best] if violation[best] == own_violation else np.inf * (own_violation - violation[best])
         self._calm = 0 if gain > self.parameters.progress * self._cell_cost() else self._calm + 1
         if gain > 1e-9 * abs(own_cost):
             self._adopt(infills[best])

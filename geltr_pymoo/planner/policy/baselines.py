@@ -42,7 +42,7 @@ def safety_factor(batch: Batch, demand: Array) -> Array:
 
 def point_forecast(batch: Batch, demand: Array) -> Array:
     """The optimum if the forecast were the demand, over a week or a little beyond what today's dispatch covers."""
-    from ...exact.solve import solve_exact
+    from ...exact.proof import prove
 
     targets = order_up_to(batch, demand)
     for k, (first, rdc) in enumerate(zip(batch.skus.start, batch.rdc)):
@@ -51,7 +51,7 @@ def point_forecast(batch: Batch, demand: Array) -> Array:
         if whole:
             # Rounding the running total keeps a slow mover's 0.3 a day from becoming no demand at all.
             certain = np.diff(np.rint(certain.cumsum(axis=0)), axis=0, prepend=0)
-        result = solve_exact(_instance(batch, k, certain), batch.settings.rules(whole), None, node_limit=NODE_LIMIT)
+        result = prove(_instance(batch, k, certain), batch.settings.rules(whole), None, node_limit=NODE_LIMIT)
         if result.status == "interrupted":
             raise KeyboardInterrupt
         # Without a plan, the RDC overflows whatever is sent, so send all that can be.

@@ -63,14 +63,18 @@ def _clear(labels: Table) -> None:
 
 @step
 def _slot(tables: Tables, j: int, stock: float) -> int:
-    """Levels lie closer together near an empty shelf, and no closer than one unit."""
-    levels, high = (
-        len(tables.shelves) - 2,
-        min(tables.fdcs[j].capacity + EPS, _DAYS_OF_STOCK * tables.fdcs[j].mean_demand),
-    )
+    """0 for an empty shelf. The levels above lie closer together near it, and no closer than one unit."""
     if stock <= EPS:
         return 0
-    return min(1 + int(min(levels * np.sqrt(stock / high), stock - EPS)), levels)
+    fdc, levels = tables.fdcs[j], len(tables.shelves) - 2
+    high = min(fdc.capacity + EPS, _DAYS_OF_STOCK * fdc.mean_demand)
+    return 1 + int(min(levels * np.sqrt(stock / high), stock - EPS, levels - 1))
+
+
+@step
+def _is_worth_trying(choice: int, amount: float, most: float) -> bool:
+    """The first three choices are as now, none and the most. The others count only between those two."""
+    return choice < 2 or (choice == 2 and most > 0) or 0 < amount < most
 
 
 @step
@@ -87,50 +91,40 @@ def _morning(tables: Tables, j: int, t: int, slot: int) -> tuple[float, float]:
 
 
 @step
+def _dispatches(tables: Tables, j: int, t: int, need: float, room: float, nudge: float) -> tuple[float, ...]:
+    """What might arrive on day t, if `need` would just meet its demand."""
+    tomorrow, day = tables.cells[j, t + 1], tables.days[max(t - tables.fdcs[j].lead_time, 0)]
+    as_now, for_two_days = need + tables.cells[j, t].net_stock, need + tomorrow.demand - tomorrow.incoming
+    just_fits = need - tables.lot if tables.lot else as_now - max(day.cap_overuse, day.stock_overuse)
+    return min(max(as_now, 0.0), room), 0.0, room, need, for_two_days, just_fits, as_now + nudge, as_now - nudge
+
+
+@step
 def _receive(tables: Tables, j: int, t: int, slot: int, penalty: float, nudge: float) -> None:
     """Extend a label by the dispatch that arrives on day t, and by that day's demand."""
-    fdc, label, cell, tomorrow = tables.fdcs[j], tables.labels[t, slot], tables.cells[j, t], tables.cells[j, t + 1]
-    left = t - fdc.lead_time
+    fdc, label, cell, left = tables.fdcs[j], tables.labels[t, slot], tables.cells[j, t], t - tables.fdcs[j].lead_time
     day, leaving = tables.days[max(left, 0)], tables.cells[j, max(left, 0)]
     position, drawn = _morning(tables, j, t, slot)
     room = min(leaving.most_sent, fdc.capacity - position) if left >= 0 and t < tables.horizon and day.is_open else 0.0
     room = max(tables.lot * np.floor((room + EPS) / tables.lot) if tables.lot else room, 0.0)
-    need = cell.demand - cell.incoming - label.stock
-    same = need + cell.net_stock
-    fitting = same - max(day.cap_overuse, day.stock_overuse + drawn)
-    choices = (
-        same,
-        0.0,
-        room,
-        need,
-        need + tomorrow.demand - tomorrow.incoming,
-        same + nudge,
-        same - nudge,
-        need - tables.lot if tables.lot else fitting,
-    )
-    for choice in range(len(choices)):
-        sent = choices[choice]
-        sent = tables.lot * np.ceil((sent - EPS) / tables.lot) if tables.lot else sent
-        if choice == 0:
-            sent = min(max(sent, 0.0), room)
-        elif not (0 < sent < room or choice == 1 or (choice == 2 and room > 0)):
+    need, price = cell.demand - cell.incoming - label.stock, fdc.transport + day.send_price
+    for choice, amount in enumerate(_dispatches(tables, j, t, need, room, nudge)):
+        sent = tables.lot * np.ceil((amount - EPS) / tables.lot) if tables.lot else amount
+        if not _is_worth_trying(choice, sent, room):
             continue
-        cost, net_stock = label.cost, sent - need
+        cost, net_stock, is_as_now = label.cost, sent - need, slot == _AS_NOW and choice == 0
         if left >= 0:
-            cost += (fdc.transport + day.send_price) * sent + _surcharges(day, leaving, position, drawn, sent, penalty)
-        is_as_now = slot == _AS_NOW and choice == 0
+            cost += price * sent + _surcharges(day, leaving, position, drawn, sent, penalty)
         lent = unserved = stock = 0.0
         if t >= tables.horizon:
-            net_stock, merit, new = 0.0, cost, tables.labels[t + 1, slot]
+            net_stock, new = 0.0, tables.labels[t + 1, slot]
         elif net_stock > EPS:
-            stock, merit = net_stock, cost - (fdc.transport + day.send_price) * net_stock
-            new = tables.shelves[_AS_NOW if is_as_now else _slot(tables, j, stock)]
+            stock, new = net_stock, tables.shelves[_AS_NOW if is_as_now else _slot(tables, j, net_stock)]
         else:
             lent, unserved, loss = _borrow(tables, j, t, max(-net_stock, 0.0), penalty)
-            merit = cost = cost + loss
-            new = tables.labels[t + 1, _AS_NOW if is_as_now else 0]
-        if merit < new.merit:
-            new.merit, new.cost, new.stock, new.parent = merit, cost, stock, slot
+            cost, new = cost + loss, tables.labels[t + 1, _AS_NOW if is_as_now else 0]
+        if cost - price * stock < new.merit:
+            new.merit, new.cost, new.stock, new.parent = cost - price * stock, cost, stock, slot
             new.sent, new.lent, new.unserved, new.net_stock = sent, lent, unserved, net_stock
             new.position, new.drawn, new.gone = position, drawn, cell.demand + min(net_stock, 0.0)
 
@@ -172,21 +166,11 @@ def _lend(tables: Tables, j: int, t: int, slot: int, penalty: float, nudge: floa
     day, on_offer, most = tables.days[t], tables.days[t].lent - cell.lent, min(shelf.stock, fdc.most_lent)
     price = day.rdc_worth + day.pool_price + cell.lend_premium + day.later_cap_price
     worth = fdc.transport + tables.days[max(t + 1 - fdc.lead_time, 0)].send_price if t + 1 < tables.horizon else 0.0
-    choices = (
-        cell.lent,
-        0.0,
-        most,
-        shelf.stock - tomorrow.demand + tomorrow.incoming,
-        shelf.stock - cell.kept,
-        cell.lent + nudge,
-        cell.lent - nudge,
-        -on_offer,
-    )
-    for choice in range(len(choices)):
-        lent = np.floor(choices[choice] + EPS) if tables.whole_units else choices[choice]
-        if choice == 0:
-            lent = min(max(lent, 0.0), most)
-        elif not (0 < lent < most or choice <= 2):
+    as_now, for_tomorrow = min(max(cell.lent, 0.0), most), shelf.stock - tomorrow.demand + tomorrow.incoming
+    choices = as_now, 0.0, most, for_tomorrow, shelf.stock - cell.kept, -on_offer, cell.lent + nudge, cell.lent - nudge
+    for choice, amount in enumerate(choices):
+        lent = np.floor(amount + EPS) if tables.whole_units else amount
+        if not _is_worth_trying(choice, lent, most):
             continue
         kept = shelf.stock - lent
         cost = shelf.cost - price * lent + penalty / 2 * (on_offer + lent) ** 2 + fdc.holding * kept
@@ -209,7 +193,7 @@ def _take_the_cheapest(tables: Tables, j: int) -> None:
     lead_time = tables.fdcs[j].lead_time
     last, slot = tables.horizon + lead_time + 1, _AS_NOW
     for other in range(len(tables.shelves) - 1):
-        if tables.labels[last, other].merit < tables.labels[last, slot].merit - EPS:
+        if tables.labels[last, other].merit < tables.labels[last, slot].merit:
             slot = other
     for t in range(last - 1, -1, -1):
         label, cell = tables.labels[t + 1, slot], tables.cells[j, t]
