@@ -1,25 +1,35 @@
 """What each mechanism of TargetSearch is worth: by how many points the mean gap on the library rises without it.
 
-python -m tests.benchmarks.search_ablation [WITHOUT ...] [--seeds 10] [--evaluations 30000] [--most-fdcs 100]
+python -m tests.benchmarks.search_ablation [WITHOUT ...] [--seeds 1] [--evaluations 30000] [--most-fdcs 100]
 
 Each run is paired with the whole search's on the same instance and seed. Runs are kept in `--out`, so the same command
 resumes, and more seeds or mechanisms add to it; an edit to the package starts anew. Rebalancing has no switch.
 """
 
 from argparse import ArgumentParser
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
 
 from geltr_pymoo import Contender, SearchParameters, TargetSearch, compare, library
+from geltr_pymoo.algorithms.target_search.decomposition.lanes import LanePremiums
 
 WHOLE = "nothing"
 
 
-class WithoutMerges(TargetSearch):
-    def _advance(self, infills=None, **kwargs):
-        super()._advance(infills, **kwargs)
-        self._runners_up = self._runners_up[:0]
+class WithoutKicks(TargetSearch):
+    def _kick(self, infills, loss):
+        pass
+
+
+class WithoutLanePremiums(TargetSearch):
+    """Every borrower pays the mean lane."""
+
+    def _settled(self):
+        net = self.problem.network
+        with patch.object(LanePremiums, "at", return_value=(0, net.lateral_cost[net.lateral_limit > 0].mean())):
+            return super()._settled()
 
 
 def without_moves(*names):
@@ -31,22 +41,19 @@ def tuned(**parameters):
 
 
 WITHOUT = {
+    "decomposition": tuned(sweeps=0),
+    "dry-days": tuned(dry_day_trials=0),
+    "restarts": tuned(restart_after=10**9),
+    "lane-premiums": WithoutLanePremiums(),
     **{move: without_moves(move) for move in TargetSearch.MOVES},
-    "priced-moves": without_moves("one_offer", "many_offers", "any_offer"),
-    "unpriced-moves": without_moves("empty", "nudge", "stockpile", "shift_day"),
-    "hub-moves": without_moves("open_hub", "swap_hubs"),
-    "adaptive-choice": tuned(spread_evenly=1),
-    "merges": WithoutMerges(),
-    "retries": tuned(most_retried=1),
-    "kicks": TargetSearch(patience=10**9),
+    "priced-moves": without_moves("one_offer", "many_offers"),
+    "unpriced-moves": without_moves("nudge", "stockpile"),
+    "kicks": WithoutKicks(),
     "random-kicks": tuned(kick_spread=0),
     "holding-kicks": tuned(hold=1),
     "wandering": tuned(wander=0),
     "polishing": tuned(last_kick=1),
-    "careful-start": tuned(careful=0),
-    "rdc-margin": tuned(rdc_margin=0),
-    "slack-credit": tuned(slack_credit=0),
-    "shadow-prices": tuned(price_step=0),
+    "price-updates": tuned(price_step=0),
     "long-paths": tuned(reach=1),
     "lender-noise": tuned(lender_noise=0),
     "breakpoints": tuned(edge_span=0),
@@ -57,10 +64,7 @@ WITHOUT = {
 
 
 def rises(runs):
-    """A row a mechanism. One standard error is for other seeds on these instances, the other for other instances.
-
-    A run that failed leaves its mechanism's figures empty.
-    """
+    """A row a mechanism, with the standard error over instances. A run that failed leaves its figures empty."""
     table = runs.set_index(["algorithm", "instance", "seed"]).sort_index()
     rows = {}
     for name in runs["algorithm"].unique()[1:]:
@@ -68,8 +72,7 @@ def rises(runs):
         by_instance = rise.mean(axis=1, skipna=False)
         rows[name] = {
             "rise": by_instance.mean(skipna=False),
-            "error, seeds": np.sqrt(rise.var(axis=1, skipna=False).mean(skipna=False) / rise.size),
-            "error, instances": by_instance.sem(skipna=False),
+            "error": by_instance.sem(skipna=False),
             "most": by_instance.max(),
             "on": by_instance.fillna(np.inf).idxmax(),
             "time": table.loc[name, "seconds"].sum() / table.loc[WHOLE, "seconds"].sum(),
@@ -80,7 +83,7 @@ def rises(runs):
 if __name__ == "__main__":
     parser = ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("without", nargs="*", help=f"by default each of {', '.join(WITHOUT)}")
-    parser.add_argument("--seeds", type=int, default=10)
+    parser.add_argument("--seeds", type=int, default=1)
     parser.add_argument("--evaluations", type=int, default=30_000)
     parser.add_argument("--most-fdcs", type=int)
     parser.add_argument("--jobs", type=int, default=-1)
