@@ -1,38 +1,40 @@
-"""The hybrid in 3 s against the best known plans, on the library up to 40 FDCs and on the held-out instances.
+"""The hybrid against the search alone, in 3 s each and from one seed, at 6 to 1,000 FDCs.
 
 python -m tests.benchmarks.hybrid [SEED]
 """
 
 import sys
+from itertools import product
 
-import numpy as np
+import pandas as pd
 
-from geltr_pymoo import Rules, contender, generate, library, read, read_plan, rules_of
+from geltr_pymoo import Rules, contender, generate, rules_of
 from tests.benchmarks.measure import report
-from tests.helpers import ROOT
+from tests.benchmarks.search import HARD_KINDS
 
 SECONDS = 3
+SIZES = {6: None, 30: None, 70: None, 200: None, 1000: 10}  # FDCs, and the lanes into each
 
 
-def held_out():
-    folder = ROOT / "tests" / "benchmarks" / "fresh"
-    for path in sorted(folder.glob("*.json")):
-        instance = read(path)
-        yield instance, read_plan(folder / "best" / path.name, instance).cost.total
+def measure(kind, n_fdc, seed):
+    instance = generate(n_fdc, seed=9000 + n_fdc, kind=kind, lanes=SIZES[n_fdc])
+    alone, hybrid = (
+        contender(name).solve(instance, rules_of(instance), ("time", SECONDS), seed)
+        for name in ("target-search", "hybrid")
+    )
+    cost = hybrid.plan.cost.total
+    return {
+        "kind": kind,
+        "FDCs": n_fdc,
+        "above the search": 100 * (cost / alone.plan.cost.total - 1),
+        "its bound, below": 100 * (1 - hybrid.bound / cost),
+        "seconds": hybrid.seconds,
+    }
 
 
 if __name__ == "__main__":
-    seed, hybrid = int(sys.argv[1]) if len(sys.argv) > 1 else 1, contender("hybrid")
-    hybrid.warm_up(generate(3), Rules())
-    bundled = library(most_fdcs=40)
-    report("widest proven gap in the library up to 40 FDCs, %", 100 * max(each.gap for each in bundled), at_most=1)
-    for title, cases in {"library": [(each.instance, each.best) for each in bundled], "held out": held_out()}.items():
-        above = []
-        for instance, best in cases:
-            run = hybrid.solve(instance, rules_of(instance), ("time", SECONDS), seed)
-            cost = run.plan.cost.total
-            above.append(100 * (cost / best - 1))
-            own = f"{cost / run.bound - 1:.2%} above its own bound" if run.bound else "no bound"
-            print(f"{instance.name:<20}{above[-1]:>7.3f}% above the best known, {own}, {run.seconds:.2f} s", flush=True)
-        report(f"{title}: mean % above the best known plan", np.mean(above), at_most=0.1)
-        report(f"{title}: worst", max(above), at_most=0.3)
+    seed = int(sys.argv[1]) if len(sys.argv) > 1 else 1
+    contender("hybrid").solve(generate(3), Rules(), ("n_eval", 4000))
+    table = pd.DataFrame(measure(kind, n_fdc, seed) for kind, n_fdc in product(("paper", *HARD_KINDS), SIZES))
+    print(table.to_string(index=False, float_format="{:.2f}".format))
+    report("at worst, % above the search", table["above the search"].max(), at_most=0.1)

@@ -18,11 +18,6 @@ from geltr_pymoo.algorithms.target_search.decomposition.lanes import LanePremium
 WHOLE = "nothing"
 
 
-class WithoutKicks(TargetSearch):
-    def _kick(self, infills, loss):
-        pass
-
-
 class WithoutLanePremiums(TargetSearch):
     """Every borrower pays the mean lane."""
 
@@ -48,17 +43,12 @@ WITHOUT = {
     **{move: without_moves(move) for move in TargetSearch.MOVES},
     "priced-moves": without_moves("one_offer", "many_offers"),
     "unpriced-moves": without_moves("nudge", "stockpile"),
-    "kicks": WithoutKicks(),
-    "random-kicks": tuned(kick_spread=0),
-    "holding-kicks": tuned(hold=1),
     "wandering": tuned(wander=0),
     "polishing": tuned(last_kick=1),
     "price-updates": tuned(price_step=0),
     "long-paths": tuned(reach=1),
-    "lender-noise": tuned(lender_noise=0),
     "breakpoints": tuned(edge_span=0),
     "long-shortlist": tuned(partners=1),
-    "shortlist-margin": tuned(partner_margin=0),
     "filling": tuned(fill_chance=0),
 }
 

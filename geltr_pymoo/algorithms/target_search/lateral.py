@@ -6,7 +6,7 @@ from ...model.jit import step, subroutine
 from ...model.kernels.matching import Matching, match
 from .candidate import DUST, change_lent, due_tomorrow, refresh
 from .paths import TAKEN_BACK, TO_LEND, follow
-from .random_numbers import coin, pick, uniform
+from .random_numbers import coin, pick
 from .state import SearchState
 
 
@@ -40,7 +40,7 @@ def price_lanes(state: SearchState, t: int) -> None:
     for k in range(len(state.fdcs)):
         path = state.paths[k, t, TO_LEND]
         can_lend = state.incumbent[k, t].net_stock > -DUST and path.room >= 1
-        state.fdcs[k].ask = path.price + state.lender_noise * uniform(state) if can_lend else np.inf
+        state.fdcs[k].ask = path.price if can_lend else np.inf
         lowest_ask = min(lowest_ask, state.fdcs[k].ask)
     first = pick(state, len(state.fdcs))
     for turn in range(first, first + len(state.fdcs)):

@@ -28,33 +28,23 @@ class SearchParameters:
     progress
         A generation is calm if it gains less than this share of the mean cost of one FDC on one day.
     wander
-        How far above the best cost the search may settle and still be kicked on from there, in that same unit.
-    free_kick
-        Kicks that lose less than this, in that same unit, count as about equally cheap.
-    kick_spread
-        The higher, the more a kick is left to chance, and the less it is the largest change for the least loss.
-    hold
-        For how many generations a kick's largest change may not be undone.
+        How far above the best cost the search may settle and still go on from there, in that same unit.
     last_kick
-        The share of the budget after which no kick or restart is made, and the best plan is polished.
+        The share of the budget after which no restart is made, and the best plan is polished.
     reach
         How many nights a unit may be held, or not held, on the path to an exchange's source, or to its use.
     price_step
         How far a day's price moves towards the one that clears its exchanges, each generation.
-    lender_noise
-        By up to this share of a lane's mean cost, lenders are made to look dearer at random, so that several are tried.
     edge_span
         Over how many units the best breakpoint of a shortage's cost is sought.
     partners
         How many exchanges of each sort, for each day, are shortlisted to rebalance a candidate.
-    partner_margin
-        Up to this share of the shortage cost is charged for each unit that one of those leaves to the next.
     fill_chance
         How often the room that a move frees is handed to other FDCs.
     smallest_step
         The least amount that a random step moves, and that a path must have room for, as a share of the mean demand.
-    memory, spread_evenly, most_retried, slack_credit, careful
-        Accepted for programs written against version 0.2. They have no effect, and warn if they are changed.
+
+    The others are accepted for programs written against version 0.2. They have no effect, and warn if they are changed.
     """
 
     memory: float = _share(0.98)

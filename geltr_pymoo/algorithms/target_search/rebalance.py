@@ -49,13 +49,12 @@ def rebalance(state: SearchState) -> None:
     is_filling = uniform(state) < state.fill_chance
     for t in range(len(state.days)):
         state.days[t].fills = 0 if is_filling and has_a_price(state, t) else _MOST_FILLS
-    margin = state.partner_margin * state.shortage_cost * uniform(state)
     roll_rdc(state)
     for turn in range(2 * _TURNS_WITH_FILLING):
         t, slack = _first_unbalanced(state, turn < _TURNS_WITH_FILLING)
         if t < 0:
             return
-        if _hand_over(state, t, slack, margin):
+        if _hand_over(state, t, slack):
             roll_rdc(state)
             state.days[t].fills += slack > 0
         elif slack > 0:
@@ -77,13 +76,13 @@ def _first_unbalanced(state: SearchState, may_fill: bool) -> tuple[int, float]:
 
 
 @step
-def _hand_over(state: SearchState, day: int, slack: float, margin: float) -> bool:
+def _hand_over(state: SearchState, day: int, slack: float) -> bool:
     """Take the exchange that best uses the slack, or frees room if it is negative. Returns whether there was one.
 
-    What it leaves over is valued at the day's price, and a `margin` worse, since it needs another exchange.
+    What it leaves over is valued at the day's price.
     """
     slot, price = MORE if slack > 0 else LESS, state.days[day].listed_price
-    rest_gains = max(price - margin, 0.0) if slack > 0 else -price - margin
+    rest_gains = price if slack > 0 else -price
     chosen, chosen_amount, chosen_room, best = -1, 0.0, 0.0, -np.inf
     for place in range(state.shortlist.shape[2]):
         entry = state.shortlist[day, slot, place]

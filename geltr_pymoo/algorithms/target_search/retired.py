@@ -2,7 +2,18 @@
 
 import warnings
 
-RETIRED_PARAMETERS = ("memory", "spread_evenly", "most_retried", "slack_credit", "careful")
+RETIRED_PARAMETERS = (
+    "memory",
+    "spread_evenly",
+    "most_retried",
+    "free_kick",
+    "kick_spread",
+    "hold",
+    "slack_credit",
+    "careful",
+    "lender_noise",
+    "partner_margin",
+)
 NEAREST_MOVE = {
     "any_offer": "one_offer",
     "empty": "nudge",

@@ -105,11 +105,9 @@ class SearchState(NamedTuple):
     is_sampled: bool  # whether the ledger is a mean over samples of demand
     reach: int
     price_step: float
-    lender_noise: float
     breakpoint_span: float
     smallest_step: float
     fill_chance: float
-    partner_margin: float
 
 
 def new_table(shape: Any, kind: np.dtype, **columns: Any) -> Table:
@@ -180,9 +178,7 @@ def new_state(net: Network, upper: Array, parameters: SearchParameters) -> Searc
         is_sampled=len(net.demand) > 1,
         reach=int(parameters.reach),
         price_step=float(parameters.price_step),
-        lender_noise=float(parameters.lender_noise * lane_cost.sum() / max(len(sink), 1)),
         breakpoint_span=float(parameters.edge_span),
         smallest_step=float(parameters.smallest_step),
         fill_chance=float(parameters.fill_chance),
-        partner_margin=float(parameters.partner_margin),
     )
