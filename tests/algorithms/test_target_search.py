@@ -166,7 +166,7 @@ def test_a_retired_move_gives_way_to_its_nearest(move):
     assert set(search.moves) <= set(TargetSearch.MOVES)
 
 
-@pytest.mark.parametrize("name", ["memory", "spread_evenly", "hold", "slack_credit", "careful", "lender_noise"])
+@pytest.mark.parametrize("name", ["memory", "spread_evenly", "most_retried", "slack_credit", "careful", "lender_noise"])
 def test_a_retired_parameter_warns_and_changes_nothing(name):
     problem = InventoryProblem(generate(3, days=3), encoding="reserve")
     with pytest.deprecated_call(match=f"{name} is retired") as warned:

@@ -28,9 +28,7 @@ def per_evaluation(n_fdc, days):
 if __name__ == "__main__":
     sizes = {(n_fdc, days): per_evaluation(n_fdc, days) for n_fdc in (40, 400) for days in (7, 70)}
     for (n_fdc, days), (short, whole, kilobytes) in sizes.items():
-        print(
-            f"{n_fdc} FDCs, {days} days: {short:.0f} and {whole:.0f} µs, and {kilobytes:.0f} kB an evaluation"
-        )
+        print(f"{n_fdc} FDCs, {days} days: {short:.0f} and {whole:.0f} µs, and {kilobytes:.0f} kB an evaluation")
     for small, large in [((40, 7), (400, 7)), ((40, 7), (40, 70)), ((400, 7), (400, 70))]:
         for side, measure in enumerate((*(f"time in {n:,} evaluations" for n in BUDGETS), "memory")):
             report(f"{measure} from {small} to {large}", sizes[large][side] / sizes[small][side], at_most=12)

@@ -18,6 +18,11 @@ from geltr_pymoo.algorithms.target_search.decomposition.lanes import LanePremium
 WHOLE = "nothing"
 
 
+class WithoutKicks(TargetSearch):
+    def _kick(self, infills, loss):
+        pass
+
+
 class WithoutLanePremiums(TargetSearch):
     """Every borrower pays the mean lane."""
 
@@ -43,6 +48,9 @@ WITHOUT = {
     **{move: without_moves(move) for move in TargetSearch.MOVES},
     "priced-moves": without_moves("one_offer", "many_offers"),
     "unpriced-moves": without_moves("nudge", "stockpile"),
+    "kicks": WithoutKicks(),
+    "random-kicks": tuned(kick_spread=0),
+    "holding-kicks": tuned(hold=1),
     "wandering": tuned(wander=0),
     "polishing": tuned(last_kick=1),
     "price-updates": tuned(price_step=0),

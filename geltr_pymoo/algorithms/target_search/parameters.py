@@ -24,13 +24,20 @@ class SearchParameters:
     rdc_margin
         A morning is kept stocked only if sending nothing would leave this share of a day's forecast to spare.
     restart_after
-        How many generations lie between two restarts, at least.
+        How many generations lie between two restarts, at least. Unless units are whole, so many for each
+        50 pairs of day and FDC.
     progress
         A generation is calm if it gains less than this share of the mean cost of one FDC on one day.
     wander
         How far above the best cost the search may settle and still go on from there, in that same unit.
+    free_kick
+        Kicks that lose less than this, in that same unit, count as about equally cheap.
+    kick_spread
+        The higher, the more a kick is left to chance, and the less it is the largest change for the least loss.
+    hold
+        For how many generations a kick's largest change may not be undone.
     last_kick
-        The share of the budget after which no restart is made, and the best plan is polished.
+        The share of the budget after which no kick or restart is made, and the best plan is polished.
     reach
         How many nights a unit may be held, or not held, on the path to an exchange's source, or to its use.
     price_step
@@ -67,7 +74,7 @@ class SearchParameters:
     partner_margin: float = 0.5
     fill_chance: float = _share(0.8)
     smallest_step: float = _share(0.005)
-    sweeps: int = field(default=80, metadata={"least": 0})
+    sweeps: int = field(default=64, metadata={"least": 0})
     dry_day_trials: int = field(default=8, metadata={"least": 0})
     restart_after: int = 50
 

@@ -15,7 +15,7 @@ from ...model.kernels.matching import new_matching
 from ...problems.base import NetworkProblem
 from ...repairs.base import checked_repair
 from ..base import BestSoFarAlgorithm, budget_spent, seconds_allowed
-from ..batch import best_of, is_adaptive, new_population, scores
+from ..batch import BatchEvaluator, best_of, is_adaptive, new_population, scores
 from ..tunable import Tunable
 from .candidate import DUST
 from .decomposition import DryDays, Market
@@ -30,6 +30,9 @@ from .state import Table, new_state
 
 _ASKED = ["F", "G", "H", "dispatch", "outflow", "inflow", "rdc_stock"]  # pymoo's wrappers need the first three
 _NO_FLOWS = np.zeros((0, 0, 0))
+_HELD_WITHIN = 0.2  # of a kick's largest change: so far may that target move while it is held
+_REPRICED_EVERY = 4  # generations, while the incumbent stays: prices are partly random
+_SMALL = 50  # days x FDCs
 _SETTLING_SHARE = 0.3  # of the time that is left
 
 
@@ -38,14 +41,14 @@ class TargetSearch(BestSoFarAlgorithm):
 
     It starts from a plan in which each FDC follows its own cheapest schedule at shared prices, and tries that with the
     RDC running out on other days. Each generation then tries a batch of moves on one plan, and keeps the best. Most are
-    aimed by marginal prices that are read from that plan's flows. When progress stops, it restarts: all FDCs are
-    planned anew. Every simulation goes through the problem and counts as an evaluation, also the one that fetches a new
-    incumbent's flows.
+    aimed by marginal prices that are read from that plan's flows. When progress stops, it takes a large move that costs
+    little, or now and then plans all FDCs anew. Every simulation goes through the problem and counts as an evaluation,
+    also the one that fetches a new incumbent's flows.
 
     pop_size
         Evaluations per generation.
     patience
-        How many calm generations make a local optimum.
+        How many calm generations come before a kick, or so many for each 50 pairs of day and FDC.
     sampling
         Vectors to start from, besides the demand and the forecast. The best of them all is taken.
     moves
@@ -84,6 +87,7 @@ class TargetSearch(BestSoFarAlgorithm):
         repair: Repair | None = None,
         **kwargs: Any,
     ) -> None:
+        kwargs.setdefault("evaluator", BatchEvaluator(skip_already_evaluated=False))  # every candidate is new
         super().__init__(require_count("pop_size", pop_size, least=2), sampling, **kwargs)
         self.patience, self.moves, self.repair = patience, _checked_moves(moves), checked_repair(repair)
         self.parameters = SearchParameters() if parameters is None else parameters
@@ -103,7 +107,8 @@ class TargetSearch(BestSoFarAlgorithm):
         self._state = new_state(self.problem.network, self.problem.xu, self.parameters)
         self._market = Market(self.problem.network, self._state.fdcs, self.parameters.smallest_step)
         self._dry_days = DryDays(self._market, self.parameters)
-        self._calm, self._settled_at, self._restarts = 0, 0, False
+        self._calm = self._held_until = self._held = self._settled_at = 0
+        self._held_within, self._restarts = 0.0, False
 
     def __setstate__(self, stored: dict[str, Any]) -> None:
         """A checkpoint of an earlier version resumes from its plan, with today's tables."""
@@ -134,15 +139,16 @@ class TargetSearch(BestSoFarAlgorithm):
         generation = Generation(
             int(self.random_state.integers(1, MODULUS)),
             flows,
-            bool(len(flows) or self.n_gen % 2),  # an incumbent that stays is priced anew every other generation
+            bool(len(flows) or self.n_gen % _REPRICED_EVERY == 0),
             np.array([MOVES.index(move) if isinstance(move, str) else CUSTOM for move in self.moves])[drawn],
             *self._custom_changes(drawn),
         )
-        X = np.empty((size, self.problem.n_var))
-        propose(self._state, new_matching(self.problem.network, self.problem.lane_order), generation, X)
+        self._X = np.empty((size, self.problem.n_var))
+        propose(self._state, new_matching(self.problem.network, self.problem.lane_order), generation, self._X)
         if self._dry_days.is_due or self._restarts:
-            X[-1], self._settled_at = self._settled(), self.n_gen
-        return new_population(self._repaired(X))
+            self._X[-1], self._settled_at = self._settled(), self.n_gen
+        self._X = self._repaired(self._X)
+        return new_population(self._X)
 
     def _custom_changes(self, drawn: Array) -> tuple[Table, Array]:
         """Run the custom moves among these. Returns all their changes, and where each row's begin."""
@@ -175,7 +181,9 @@ class TargetSearch(BestSoFarAlgorithm):
         self.pop = infills
         if is_adaptive(self._current):  # the violation that is tolerated shrinks as the run goes on
             self._score = scores([self._current])[0][0], self._current.F[0]
-        (own_violation, own_cost), (violation, cost) = self._score, scores(infills)
+        incumbent, (own_violation, own_cost), (violation, cost) = self._state.genes, self._score, scores(infills)
+        if self.n_gen <= self._held_until:
+            cost[np.abs(self._X[:, self._held] - incumbent[self._held]) > self._held_within] = np.inf
         best = np.lexsort((cost, violation))[0]
         gain = own_cost - cost[best] if violation[best] == own_violation else np.inf * (own_violation - violation[best])
         self._calm = 0 if gain > self.parameters.progress * self._cell_cost() else self._calm + 1
@@ -184,7 +192,7 @@ class TargetSearch(BestSoFarAlgorithm):
         if self._settled_at == self.n_gen:
             self._weigh_the_settled(infills[-1])
         elif self._calm >= self.patience:
-            self._leave_local_optimum()
+            self._leave_local_optimum(infills, np.where(violation <= own_violation, cost - own_cost, np.inf))
 
     def _weigh_the_settled(self, settled: Individual) -> None:
         if self._restarts or _score(settled) < self._first_score:
@@ -192,15 +200,32 @@ class TargetSearch(BestSoFarAlgorithm):
             self._state.days["price"] = (self._market.days["cap_price"] + self._market.days["stock_price"])[:-1]
         if self._dry_days.is_due:
             self._dry_days.learn(_score(settled))
-        self._calm, self._restarts = 0, False
+        self._calm, self._held_until, self._restarts = 0, 0, False
 
-    def _leave_local_optimum(self) -> None:
-        """Restart if it is time to. Until then, go back to the best plan, unless this one is nearly as good."""
-        best, parameters, is_polishing = self.opt[0], self.parameters, self._spent() >= self.parameters.last_kick
-        if not is_polishing and parameters.sweeps and self.n_gen >= self._settled_at + parameters.restart_after:
+    def _leave_local_optimum(self, infills: Population, loss: Array) -> None:
+        """The larger the instance, the rarer kicks and restarts are: they cost more, and the optima differ less.
+
+        In whole units the optima differ by whole customers at any size, so there restarts are not spaced out.
+        """
+        net, best, parameters = self.problem.network, self.opt[0], self.parameters
+        is_polishing, size = self._spent() >= parameters.last_kick, max(net.forecast.size / _SMALL, 1)
+        restart_at = self._settled_at + parameters.restart_after * (1 if net.whole_units else size)
+        if not is_polishing and parameters.sweeps and self.n_gen >= restart_at:
             self._restarts = True
         elif self._score[1] > best.f + (0 if is_polishing else parameters.wander * self._cell_cost()):
             self._adopt(best)
+        elif not is_polishing and self._calm >= self.patience * size:
+            self._kick(infills, loss)
+
+    def _kick(self, infills: Population, loss: Array) -> None:
+        """Take the candidate that changes the most for the least loss, more or less, and hold its largest change."""
+        n_targets = self.problem.network.forecast.size
+        change = np.abs(self._X[:, :n_targets] - self._state.genes[:n_targets])
+        boldness = change.sum(axis=1) / (np.maximum(loss, 0) + self.parameters.free_kick * self._cell_cost() + DUST)
+        kick = (boldness * self.random_state.random(len(loss)) ** self.parameters.kick_spread).argmax()
+        self._adopt(infills[kick])
+        self._held, self._held_within = change[kick].argmax(), change[kick].max() * _HELD_WITHIN
+        self._calm, self._held_until = 0, self.n_gen + self.parameters.hold
 
     def _spent(self) -> float:
         return budget_spent(self.termination) or 0.0

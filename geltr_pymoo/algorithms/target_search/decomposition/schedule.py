@@ -166,6 +166,9 @@ def _lend(tables: Tables, j: int, t: int, slot: int, penalty: float, nudge: floa
     day, on_offer, most = tables.days[t], tables.days[t].lent - cell.lent, min(shelf.stock, fdc.most_lent)
     price = day.rdc_worth + day.pool_price + cell.lend_premium + day.later_cap_price
     worth = fdc.transport + tables.days[max(t + 1 - fdc.lead_time, 0)].send_price if t + 1 < tables.horizon else 0.0
+    sent_at = fdc.transport + tables.days[max(t - fdc.lead_time, 0)].send_price
+    if slot != _AS_NOW and not tables.lot and shelf.sent >= shelf.stock and price - penalty * on_offer < sent_at:
+        most = 0.0  # to lend would bring in less than to send less
     as_now, for_tomorrow = min(max(cell.lent, 0.0), most), shelf.stock - tomorrow.demand + tomorrow.incoming
     choices = as_now, 0.0, most, for_tomorrow, shelf.stock - cell.kept, -on_offer, cell.lent + nudge, cell.lent - nudge
     for choice, amount in enumerate(choices):
