@@ -1,5 +1,7 @@
 """The optimal plan, with proof: TargetSearch finds a good plan, and HiGHS goes on from it."""
 
+from dataclasses import replace
+
 from ..exact.bound import checked_time_limit
 from ..exact.incumbent import Incumbent
 from ..exact.proof import ExactResult, prove
@@ -25,16 +27,15 @@ def solve_exact(
 ) -> ExactResult:
     """Solve the MILP until cost / bound - 1 <= `gap`, or for `time_limit` seconds. Ctrl-C also stops it.
 
-    HiGHS starts from the best of `start`, a few simple rules and a short run of `TargetSearch`. A stop
-    returns the best plan so far with its bound.
-    `node_limit` is a limit that, unlike time, gives the same result on every run.
+    HiGHS starts from the best of `start`, a few simple rules and a short run of `TargetSearch`. A stop returns the best
+    plan so far with its bound. `node_limit` is a limit that, unlike time, gives the same result on every run.
 
     >>> from geltr_pymoo import generate
     >>> result = solve_exact(generate(3, days=2))
     >>> result.status, result.plan.feasible, result.gap <= 0.001
     ('optimal', True, True)
     """
-    seconds = checked_time_limit(time_limit)
+    seconds, bound = checked_time_limit(time_limit), 0.0
     if node_limit is not None:
         require_count("node_limit", node_limit)
     if instance.demand.size <= _SMALL:
@@ -42,8 +43,9 @@ def solve_exact(
         result = prove(instance, rules, seconds / 2, gap, start=start, node_limit=1)
         if result.status not in ("time_limit", "node_limit"):
             return result
-        start, seconds = result.plan, max(seconds - (monotonic() - started), 0)
-    return prove(instance, rules, seconds, gap, start=start, node_limit=node_limit, heuristic=_search)
+        start, bound, seconds = result.plan, result.bound, max(seconds - (monotonic() - started), 0)
+    result = prove(instance, rules, seconds, gap, start=start, node_limit=node_limit, heuristic=_search)
+    return replace(result, bound=max(result.bound, min(bound, result.plan.cost.total))) if result.plan else result
 
 
 def _search(best: Incumbent, seconds: float) -> None:

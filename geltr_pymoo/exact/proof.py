@@ -121,9 +121,8 @@ class _Proof:
 
     def _branch(self, tree: Tree) -> None:
         handover = monotonic() + _TREE_SHARE * self.seconds_left
-        for _ in range(
-            min(self.node_limit or MOST_STEPS, _STEPS_ON_TOTALS if self.best.rules.whole_units else MOST_STEPS)
-        ):
+        steps = _STEPS_ON_TOTALS if self.best.rules.whole_units else MOST_STEPS
+        for _ in range(min(steps, self.node_limit or steps)):
             if not tree.step(self.deadline, self.best.cost) or self.closed or monotonic() > handover:
                 return
 

@@ -8,7 +8,7 @@ from ...problems.base import NetworkProblem
 
 
 def starting_vectors(problem: NetworkProblem, count: int, rng: np.random.Generator) -> Array:
-    """Send nothing, which comes first; fill to the demand, the forecast or the brim; serve some FDCs at random."""
+    """Send nothing; fill to the demand, the forecast or the brim; serve some FDCs at random."""
     instance = problem.instance
     demand = covering_targets(instance, problem.network.demand.mean(axis=0))
     brim = problem.xu[: demand.size].reshape(demand.shape)
