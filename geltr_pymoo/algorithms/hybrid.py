@@ -171,7 +171,8 @@ class Hybrid(BestSoFarAlgorithm):
         self._tree, self._steps_left = Tree(with_cuts(self.problem.network)), MOST_STEPS
 
     def _branch(self, tree: "Tree") -> None:
-        goes_on = tree.step(self._turn_ends, self._best.cost)
+        # The first LP may outlast the turn: cut short, it would prove little.
+        goes_on = tree.step(self._turn_ends if self._proven else self._deadline, self._best.cost)
         self._proven, self._steps_left = max(self._proven, tree.bound), self._steps_left - 1
         if not (goes_on and self._steps_left):
             self._tree = None

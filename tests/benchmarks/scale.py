@@ -1,4 +1,4 @@
-"""How the time and memory of an evaluation of TargetSearch grow with the days and the FDCs.
+"""How the time and memory of an evaluation of TargetSearch grow from 7 days to 70.
 
 python -m tests.benchmarks.scale
 """
@@ -13,9 +13,12 @@ from tests.benchmarks.measure import report, timed
 BUDGETS = 3_000, 30_000  # evaluations; the second is the default
 
 
-def per_evaluation(n_fdc, days):
+def per_evaluation(n_fdc, days, is_ample):
     """Microseconds of a whole search per evaluation at each budget, and its peak kB per member of a batch."""
-    problem = InventoryProblem(generate(n_fdc, days, seed=1, lanes=10), encoding="reserve")
+    instance = generate(n_fdc, days, seed=1, lanes=10)
+    if is_ample:  # as generated, the RDC runs short in 70 days and not in 7
+        instance = instance.replace(supply=instance.demand.sum(axis=1) + instance.rdc_demand)
+    problem = InventoryProblem(instance, encoding="reserve")
     minimize(problem, TargetSearch(), ("n_gen", 2))
     times = [1e6 * timed(lambda n=n: minimize(problem, TargetSearch(), ("n_eval", n), seed=1)) / n for n in BUDGETS]
     tracemalloc.start()
@@ -26,9 +29,8 @@ def per_evaluation(n_fdc, days):
 
 
 if __name__ == "__main__":
-    sizes = {(n_fdc, days): per_evaluation(n_fdc, days) for n_fdc in (40, 400) for days in (7, 70)}
-    for (n_fdc, days), (short, whole, kilobytes) in sizes.items():
-        print(f"{n_fdc} FDCs, {days} days: {short:.0f} and {whole:.0f} µs, and {kilobytes:.0f} kB an evaluation")
-    for small, large in [((40, 7), (400, 7)), ((40, 7), (40, 70)), ((400, 7), (400, 70))]:
-        for side, measure in enumerate((*(f"time in {n:,} evaluations" for n in BUDGETS), "memory")):
-            report(f"{measure} from {small} to {large}", sizes[large][side] / sizes[small][side], at_most=12)
+    for n_fdc, is_ample in (40, False), (400, False), (400, True):
+        week, ten_weeks = (per_evaluation(n_fdc, days, is_ample) for days in (7, 70))
+        print(f"{n_fdc} FDCs{', with supply that meets each day' * is_ample}:")
+        for measure, small, large in zip((*(f"µs in {n:,} evaluations" for n in BUDGETS), "kB"), week, ten_weeks):
+            report(f"  {small:.0f} and {large:.0f} {measure}", large / small, at_most=12)
