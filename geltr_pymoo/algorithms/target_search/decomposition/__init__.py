@@ -2,7 +2,7 @@
 
 FDCs share three things a day: the forecast cap, the RDC's stock, and the pool of what is lent. One FDC at a time takes
 the schedule that is cheapest at their prices, plus a penalty on the square of what is overused. Prices follow the
-overuse, as in the method of multipliers (Hestenes, 1969), and the penalty grows until the schedules fit together.
+overuse, as in the method of multipliers, and the penalty grows until the schedules fit together.
 """
 
 from .dry_days import DryDays

@@ -14,7 +14,7 @@ _ITERATIONS = 2
 
 
 class LanePremiums:
-    """Sinkhorn's iteration (see Cuturi, 2013), a few steps at a time while the amounts change. Arrays are (n, T)."""
+    """Sinkhorn's iteration, a few steps at a time while the amounts change. Arrays are (n, T)."""
 
     def __init__(self, net: Network) -> None:
         lanes = np.nonzero(net.lateral_limit)
