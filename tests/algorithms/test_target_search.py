@@ -93,7 +93,7 @@ def test_every_simulation_is_counted(kind):
     assert Counting.simulations == result.algorithm.evaluator.n_eval == 3000
 
 
-@pytest.mark.parametrize("name", ["tight-dispatch-20", "dear-transport-20", "lead-times-20", "scarce-20"])
+@pytest.mark.parametrize("name", ["tight-dispatch-20", "dear-transport-20", "lead-times-20", "scarce-20", "long-20"])
 def test_the_contender_gets_past_the_greedy_rule(name):
     (benchmark,) = library(name)
     run = contender("target-search").solve(benchmark.instance, benchmark.rules, ("n_eval", 9000))
@@ -126,6 +126,23 @@ def test_each_move_improves_a_plan_on_its_own(move):
     search = TargetSearch(moves=[move], parameters=SearchParameters(sweeps=0))
     first, last = (minimize(problem, search, ("n_gen", count), seed=1) for count in (1, 6))
     assert last.F[0] < first.F[0]
+
+
+def test_a_generation_edits_a_window_of_days_and_the_windows_reach_every_day():
+    instance = generate(3, 30, seed=1).replace(rdc_initial_stock=1e5, rdc_capacity=1e6)  # nothing to rebalance
+    problem = InventoryProblem(instance, Rules(lateral=False, forecast_cap=False), "target")
+    search = TargetSearch(moves=["nudge"], parameters=SearchParameters(sweeps=0, window=4, fill_chance=0))
+    edited = []
+
+    def note_first_days(algorithm):
+        targets = algorithm.pop.get("X").reshape(-1, 30, 3)
+        differs = (targets != np.median(targets, axis=0)).any(axis=2)
+        edited.append(differs[differs.any(axis=1)].argmax(axis=1))
+
+    minimize(problem, search, ("n_gen", 150), seed=1, callback=note_first_days)
+    assert np.ptp(edited[1]) > 20  # a new plan is priced on all days
+    assert max(map(np.ptp, edited[4:])) == 3
+    assert set(np.concatenate(edited[4:])) == set(range(30))
 
 
 def test_it_minimises_a_subclasss_objective():

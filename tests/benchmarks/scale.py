@@ -4,6 +4,7 @@ python -m tests.benchmarks.scale
 """
 
 import tracemalloc
+from statistics import fmean
 
 from pymoo.optimize import minimize
 
@@ -13,6 +14,10 @@ from tests.benchmarks.measure import report, timed
 BUDGETS = 3_000, 30_000  # evaluations; the second is the default
 
 
+def search_time(problem, budget, seed):
+    return timed(lambda: minimize(problem, TargetSearch(), ("n_eval", budget), seed=seed))
+
+
 def per_evaluation(n_fdc, days, is_ample):
     """Microseconds of a whole search per evaluation at each budget, and its peak kB per member of a batch."""
     instance = generate(n_fdc, days, seed=1, lanes=10)
@@ -20,7 +25,8 @@ def per_evaluation(n_fdc, days, is_ample):
         instance = instance.replace(supply=instance.demand.sum(axis=1) + instance.rdc_demand)
     problem = InventoryProblem(instance, encoding="reserve")
     minimize(problem, TargetSearch(), ("n_gen", 2))
-    times = [1e6 * timed(lambda n=n: minimize(problem, TargetSearch(), ("n_eval", n), seed=1)) / n for n in BUDGETS]
+    seeds = range(1, 1 + 70 // days)  # about as long for either horizon: the machine's speed varies
+    times = [1e6 * fmean(search_time(problem, budget, seed) for seed in seeds) / budget for budget in BUDGETS]
     tracemalloc.start()
     minimize(problem, TargetSearch(), ("n_gen", 4), seed=1)
     peak = tracemalloc.get_traced_memory()[1]

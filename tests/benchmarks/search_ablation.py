@@ -54,6 +54,7 @@ WITHOUT = {
     "wandering": tuned(wander=0),
     "polishing": tuned(last_kick=1),
     "price-updates": tuned(price_step=0),
+    "window": tuned(window=10**6),
     "long-paths": tuned(reach=1),
     "breakpoints": tuned(edge_span=0),
     "long-shortlist": tuned(partners=1),

@@ -2,6 +2,7 @@
 
 from ...model.fields import Array
 from ...model.jit import step
+from ...model.rules import SLIVER
 from .candidate import DUST, copy_touched, refresh, roll_rdc, touch
 from .random_numbers import N_TOUCHED
 from .state import Row, SearchState
@@ -50,7 +51,14 @@ def write_touched(state: SearchState, x: Array) -> None:
         j = state.touched[place]
         for t in range(days):
             cell, gene = state.candidate[j, t], t * n_fdc + j
-            x[gene] = min(max(_target(state, cell) + cell.gene_offset, 0.0), state.upper[gene])
+            _write(x, gene, min(max(_target(state, cell) + cell.gene_offset, 0.0), state.upper[gene]))
             gene += days * n_fdc
             if gene < len(x):
-                x[gene] = min(cell.kept + cell.unserved, state.upper[gene])
+                _write(x, gene, min(cell.kept + cell.unserved, state.upper[gene]))
+
+
+@step
+def _write(x: Array, gene: int, value: float) -> None:
+    """A rounding error is no edit. It would make the problem match the lanes of every later day anew."""
+    if abs(value - x[gene]) > SLIVER:
+        x[gene] = value

@@ -38,6 +38,8 @@ class SearchParameters:
         For how many generations a kick's largest change may not be undone.
     last_kick
         The share of the budget after which no kick or restart is made, and the best plan is polished.
+    window
+        How many days one generation prices and moves stock on. Wider ones cost time, most of all with a tight RDC.
     reach
         How many nights a unit may be held, or not held, on the path to an exchange's source, or to its use.
     price_step
@@ -77,6 +79,7 @@ class SearchParameters:
     sweeps: int = field(default=64, metadata={"least": 0})
     dry_day_trials: int = field(default=8, metadata={"least": 0})
     restart_after: int = 50
+    window: int = 14
 
     def __post_init__(self) -> None:
         for each in fields(self):

@@ -14,30 +14,33 @@ from .state import SearchState
 
 @step
 def price_incumbent(state: SearchState, matching: Matching) -> None:
-    """Paths are found twice: with the RDC serving everyone, and then with lanes that are priced by the first paths."""
-    n_fdc, days = state.incumbent.shape
+    """Paths are found twice: with the RDC serving everyone, and then with lanes that are priced by the first paths.
+
+    Days outside the window keep their paths and exchanges, which still serve to rebalance a candidate.
+    """
+    (n_fdc, days), (first, stop) = state.incumbent.shape, state.window
     link_days(state)
     price_the_rdc(state)
     price_the_cells(state)
-    for t in range(days):
+    for t in range(first, stop):
         find_partners(state, matching, t)
     for j in range(n_fdc):
         # The best path may have room for a crumb only, and would always hide the next.
         state.fdcs[j].least_amount = some_amount(state, j) if coin(state) else 10 * EPS
-        for t in range(days - 1, -1, -1):
+        for t in range(stop - 1, first - 1, -1):
             find_path(state, j, t, SOURCE, TO_LEND)
             find_path(state, j, t, USE, TAKEN_BACK)
             marginal = state.marginals[j, t]
             later = state.paths[j, t + 1, TAKEN_BACK] if t + 1 < days else state.paths[j, t, TAKEN_BACK]
             marginal.spare_worth = (later.price if t + 1 < days and later.room else 0.0) - marginal.night_price
-    for t in range(days):
+    for t in range(first, stop):
         price_lanes(state, t)
     state.counts[N_PROMISING] = 0
     for j in range(n_fdc):
-        for t in range(days):
+        for t in range(first, stop):
             find_path(state, j, t, SOURCE, BEST_SOURCE)
             find_path(state, j, t, USE, BEST_USE)
-    for t in range(days):
+    for t in range(first, stop):
         for j in range(n_fdc):
             list_exchanges(state, j, t)
         make_shortlist(state, t)

@@ -46,9 +46,9 @@ def make_shortlist(state: SearchState, day: int) -> None:
 
 @step
 def rebalance(state: SearchState) -> None:
-    is_filling = uniform(state) < state.fill_chance
+    is_filling, (first, stop) = uniform(state) < state.fill_chance, state.window
     for t in range(len(state.days)):
-        state.days[t].fills = 0 if is_filling and has_a_price(state, t) else _MOST_FILLS
+        state.days[t].fills = 0 if is_filling and first <= t < stop and has_a_price(state, t) else _MOST_FILLS
     roll_rdc(state)
     for turn in range(2 * _TURNS_WITH_FILLING):
         t, slack = _first_unbalanced(state, turn < _TURNS_WITH_FILLING)

@@ -131,15 +131,18 @@ class TargetSearch(BestSoFarAlgorithm):
     def _begin_with(self, individual: Individual) -> None:
         self._adopt(individual)
         self._first_score = self._score  # a trial has had no local search yet, and is compared with this
+        self._is_all_new = True
 
     def _infill(self) -> Population:
         flows = self._fetch_flows() if self._is_new else _NO_FLOWS
         size = self.pop_size - bool(len(flows))
         drawn = self.random_state.integers(len(self.moves), size=size)
+        if reprices := bool(len(flows) or self.n_gen % _REPRICED_EVERY == 0):
+            self._move_window()
         generation = Generation(
             int(self.random_state.integers(1, MODULUS)),
             flows,
-            bool(len(flows) or self.n_gen % _REPRICED_EVERY == 0),
+            reprices,
             np.array([MOVES.index(move) if isinstance(move, str) else CUSTOM for move in self.moves])[drawn],
             *self._custom_changes(drawn),
         )
@@ -149,6 +152,15 @@ class TargetSearch(BestSoFarAlgorithm):
             self._X[-1], self._settled_at = self._settled(), self.n_gen
         self._X = self._repaired(self._X)
         return new_population(self._X)
+
+    def _move_window(self) -> None:
+        """To a run of days at random, the ends as often as the middle. A plan that is all new is priced on all days."""
+        days, width = len(self._state.days), self.parameters.window
+        if self._is_all_new or days <= width:
+            self._state.window[:], self._is_all_new = (0, days), False
+        else:
+            first = np.clip(self.random_state.integers(1 - width, days), 0, days - width)
+            self._state.window[:] = first, first + width
 
     def _custom_changes(self, drawn: Array) -> tuple[Table, Array]:
         """Run the custom moves among these. Returns all their changes, and where each row's begin."""

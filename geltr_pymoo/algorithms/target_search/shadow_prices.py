@@ -79,12 +79,13 @@ def link_days(state: SearchState) -> None:
 
 @step
 def update_prices(state: SearchState) -> None:
-    """Move each day's price towards one at which the exchanges that pay would just fill the morning's room.
+    """Move each price in the window towards one at which the exchanges that pay would just fill the morning's room.
 
     Often a whole range of prices does. Aiming at either end of it at random makes the price wander within it.
     """
     worth_rise = 0.0  # of the RDC's stock, by what later days' prices have just risen
-    for day in range(len(state.days) - 1, -1, -1):
+    first, stop = state.window
+    for day in range(stop - 1, first - 1, -1):
         price, count = state.days[day].price, 0
         room = max(state.incumbent_totals[day].slack, 0.0) + (DUST if coin(state) else -DUST)
         for t in range(state.days[day].first_drawing, day + 1):

@@ -93,6 +93,7 @@ class SearchState(NamedTuple):
     shortlist: Table  # [t, slot, place]: the best exchanges for rebalancing that day; load 0 marks an empty place
     bids: Array  # scratch for clearing one day's market
     counts: Array
+    window: Array  # the days that moves aim at: from the first number up to the second
     shortage_cost: float
     rdc_initial_stock: float
     rdc_capacity: float
@@ -166,6 +167,7 @@ def new_state(net: Network, upper: Array, parameters: SearchParameters) -> Searc
         shortlist=new_table((days, 2, 2 * parameters.partners), SHORTLISTED),
         bids=np.zeros((2, 2 * LINKED_DAYS * n_fdc)),
         counts=np.zeros(4, np.int64),
+        window=np.array([0, days]),
         shortage_cost=float(net.shortage_cost),
         rdc_initial_stock=float(net.rdc_initial_stock),
         rdc_capacity=float(net.rdc_capacity),

@@ -10,7 +10,7 @@ from ..jit import kernel, step
 from ..plan import Plan
 from ..rules import LIMITS, SLIVER, Rules
 from ..simulate import simulate
-from .day import arrive, close, dispatch, first_morning, fulfil_from_rdc, meet_demand, transship
+from .day import LATERAL, arrive, close, dispatch, first_morning, fulfil_from_rdc, meet_demand, transship
 from .horizon import add_totals, record_day
 from .matching import Matching, lane_order, match, new_matching
 from .network import Network, network
@@ -28,19 +28,16 @@ class KnownDays(NamedTuple):
     """
 
     lent: Array  # what was to be matched; less than 0 for a borrower
-    n_flows: Array  # -1 while there is none
     was_used: Array
-    source: Array
-    sink: Array
-    amount: Array
+    inflow: Array
+    outflow: Array
+    cost: Array
 
 
 def no_known_days(net: Network) -> KnownDays:
-    days, n_fdc = net.forecast.shape
-    source, sink = np.empty((2, days, 2 * n_fdc), np.int64)
-    return KnownDays(
-        np.zeros((days, n_fdc)), np.full(days, -1), np.zeros(days, bool), source, sink, np.empty(sink.shape)
-    )
+    """To begin with, each day is known to have no flows if nothing is lent."""
+    lent, inflow, outflow = np.zeros((3, *net.forecast.shape))
+    return KnownDays(lent, np.zeros(len(lent), bool), inflow, outflow, np.zeros(len(lent)))
 
 
 @kernel
@@ -76,32 +73,30 @@ def _lend_above_reserves(
     net: Network, day: Day, matching: Matching, known: KnownDays, t: int, reserves: Array, flows: Array
 ) -> None:
     """Step 3: a donor keeps its reserve, and a short FDC leaves as many customers as its reserve to the RDC."""
-    n_fdc, is_known = len(reserves), known.n_flows[t] >= 0
+    n_fdc, is_known = len(reserves), True
     for j in range(n_fdc):
         reserve = max(reserves[j], 0.0)
         spare, wanted = day.surplus[j] - reserve, day.waiting[j] - reserve
         spare, wanted = spare if spare > SLIVER else 0.0, wanted if wanted > SLIVER else 0.0
         matching.left[j], matching.left[n_fdc + j] = spare, wanted
         is_known &= known.lent[t, j] == spare - wanted
+    earlier_cost, day.cost[LATERAL] = day.cost[LATERAL], 0.0  # so that a known day adds the very same number
     if is_known:
-        known.was_used[t] = True
-        for flow in range(known.n_flows[t]):
-            transship(net, day, known.source[t, flow], known.sink[t, flow], known.amount[t, flow])
-        return
-    is_kept = not known.was_used[t]
-    for j in range(n_fdc if is_kept else 0):
-        known.lent[t, j] = matching.left[j] - matching.left[n_fdc + j]
-    count = match(matching)
-    if is_kept:
-        is_kept = count <= known.amount.shape[1]
-        known.n_flows[t] = count if is_kept else -1
-    for flow in range(count):
-        source, sink, amount = matching.source[flow], matching.sink[flow], matching.amount[flow]
-        transship(net, day, source, sink, amount)
-        if is_kept:
-            known.source[t, flow], known.sink[t, flow], known.amount[t, flow] = source, sink, amount
-        if len(flows):
-            flows[t, source, sink] = amount
+        known.was_used[t], day.cost[LATERAL] = True, known.cost[t]
+        for j in range(n_fdc):
+            day.inflow[j], day.outflow[j] = known.inflow[t, j], known.outflow[t, j]
+    else:
+        is_kept = not known.was_used[t]
+        for j in range(n_fdc if is_kept else 0):
+            known.lent[t, j] = matching.left[j] - matching.left[n_fdc + j]
+        for flow in range(match(matching)):
+            source, sink, amount = matching.source[flow], matching.sink[flow], matching.amount[flow]
+            transship(net, day, source, sink, amount)
+            if len(flows):
+                flows[t, source, sink] = amount
+        for j in range(n_fdc if is_kept else 0):
+            known.inflow[t, j], known.outflow[t, j], known.cost[t] = day.inflow[j], day.outflow[j], day.cost[LATERAL]
+    day.cost[LATERAL] += earlier_cost
 
 
 def simulate_reserves(instance: Instance, genes: Array, rules: Rules) -> Plan:

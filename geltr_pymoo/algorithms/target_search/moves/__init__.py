@@ -20,5 +20,6 @@ def make_move(state: SearchState, move: int, changes: Table) -> bool:
         return one_offer(state)
     if move == MANY_OFFERS:
         return many_offers(state)
-    j, t = pick(state, len(state.fdcs)), pick(state, len(state.days))
+    first, stop = state.window
+    j, t = pick(state, len(state.fdcs)), first + pick(state, stop - first)
     return nudge(state, j, t) if move == NUDGE else stockpile(state, j, t)
