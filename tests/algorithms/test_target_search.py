@@ -96,7 +96,7 @@ def test_every_simulation_is_counted(kind):
 @pytest.mark.parametrize("name", ["tight-dispatch-20", "dear-transport-20", "lead-times-20", "scarce-20", "long-20"])
 def test_the_contender_gets_past_the_greedy_rule(name):
     (benchmark,) = library(name)
-    run = contender("target-search").solve(benchmark.instance, benchmark.rules, ("n_eval", 9000))
+    run = contender("target-search").solve(benchmark.instance, benchmark.rules)
     assert run.plan.feasible and run.plan.cost.total <= 1.005 * benchmark.best
 
 
